@@ -1,0 +1,36 @@
+"""Messages and progress for the terminal. All of it goes to standard error."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+import click
+
+Item = TypeVar("Item")
+
+
+def say(message: str) -> None:
+    """Print a remark, with any control characters from users' names made harmless."""
+    text = "".join(c if c.isprintable() or c == "\n" else "?" for c in message)
+    click.echo(text, err=True)
+
+
+def warn(message: str) -> None:
+    """Print a warning."""
+    say(f"Warning: {message}")
+
+
+def track(items: Iterable[Item], description: str, total: int | None = None) -> Iterator[Item]:
+    """Yield `items` under a progress bar, or with a line at every tenth when writing to a log."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import track as bar
+
+        yield from bar(items, description, total=total, console=Console(stderr=True))
+        return
+    for done, item in enumerate(items, start=1):
+        yield item
+        if total and done * 10 // total > (done - 1) * 10 // total:
+            say(f"{description}: {done} of {total}")
