@@ -1,0 +1,170 @@
+"""The formats that may spread each row over several blocks: Stockholm, Clustal, MSF, PHYLIP."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import groupby
+
+from coindca_core import limits
+from coindca_core.errors import InputError
+from coindca_core.io.alignments.rows import Rows
+
+_PHYLIP_NAME_WIDTH = 10
+
+
+def stockholm_records(lines: Iterable[str], source: str) -> Iterator[list[str]]:
+    """Yield the lines of each alignment in a Stockholm file, without bulky annotation.
+
+    An alignment over the size limit is cut off just past the limit, for the caller to refuse.
+    """
+    record: list[str] = []
+    size = 0
+    for line in lines:
+        if line.startswith(("#=GS", "#=GR")):
+            continue
+        if "//" in line and line.strip() == "//":
+            yield record
+            record, size = [], 0
+        elif size <= limits.MAX_TEXT_BYTES:
+            record.append(line)
+            size += len(line)
+    if any(line.strip() for line in record):
+        raise InputError(
+            f"{source}: the Stockholm alignment has no closing '//' line, so it looks truncated. "
+            "Download or copy it again."
+        )
+
+
+def stockholm(lines: Iterable[str], source: str) -> Rows:
+    """Read the lines of one Stockholm alignment."""
+    body, marks = [], []
+    features: dict[str, str] = {}
+    for line in lines:
+        if not line.lstrip().startswith(("#", "//")):
+            body.append(line)
+            continue
+        match line.split():
+            case ["#=GC", "RF", piece]:
+                marks.append(piece)
+            case ["#=GF", feature, *words]:
+                features.setdefault(feature, " ".join(words))
+    title = features.get("ID") or features.get("AC", "")
+    return replace(_join_blocks(body, source), match_marks="".join(marks), title=title)
+
+
+def clustal(lines: Iterable[str], source: str) -> Rows:
+    """Read the lines after Clustal's header, less conservation marks and residue counts."""
+    body = (re.sub(r"\s\d+\s*$", "", line) if line.strip(" \t*:.") else "" for line in lines)
+    return _join_blocks(body, source)
+
+
+def msf(content: str, source: str) -> Rows:
+    """Read GCG's MSF, whose header gives each row's name and length."""
+    header, *body = re.split(r"(?m)^\s*//\s*$", content, maxsplit=1)
+    declared = re.findall(r"Name:\s*\S+.*?Len:\s*(\d{1,9})", header)
+    lines = "".join(body).split("\n")
+    rows = _join_blocks((line if line.strip(" \t0123456789") else "" for line in lines), source)
+    if len(rows.sequences) != len(declared) or any(
+        len(sequence) < int(length)
+        for sequence, length in zip(rows.sequences, declared, strict=True)
+    ):
+        raise InputError(
+            f"{source}: has fewer rows or columns than its MSF header lists, so it looks "
+            "truncated. Download or copy it again."
+        )
+    # Some writers leave out the gaps that end a row.
+    width = max(map(len, rows.sequences), default=0)
+    return replace(rows, sequences=tuple(row.ljust(width, ".") for row in rows.sequences))
+
+
+def phylip(header: str, lines: Iterable[str], source: str) -> Rows:
+    """Read PHYLIP, which does not say how it is laid out: take the layout that fits the header."""
+    count, width = map(int, header.split()[:2])
+    filled = [line for line in lines if line.strip()]
+    for layout in (_phylip_interleaved, _phylip_sequential):
+        for strict in (False, True):
+            found = layout(filled, count, width, strict)
+            if len(found) == count > 0 and all(len(row) == width for _, row in found):
+                names, sequences = zip(*found, strict=True)
+                return Rows(source, names, _spell_out(sequences), in_columns=True)
+    odd = [name for name, row in _phylip_interleaved(filled, count, width) if len(row) != width]
+    raise InputError(
+        f"{source}: its PHYLIP header promises {count} rows of {width} columns, but "
+        f"{f'row {odd[0][:60]} differs' if odd else 'rows are missing'}. "
+        "If the file is truncated, get it again; otherwise correct it."
+    )
+
+
+def _phylip_row(line: str, strict: bool) -> tuple[str, str]:
+    if strict:
+        return line[:_PHYLIP_NAME_WIDTH].strip(), "".join(line[_PHYLIP_NAME_WIDTH:].split())
+    name, *pieces = line.split()
+    return name, "".join(pieces)
+
+
+def _phylip_interleaved(
+    lines: list[str], count: int, width: int, strict: bool = False
+) -> list[tuple[str, str]]:
+    starts = (_phylip_row(line, strict) for line in lines[:count])
+    return [
+        (name, start + "".join("".join(lines[row + count :: count]).split()))
+        for row, (name, start) in enumerate(starts)
+    ]
+
+
+def _phylip_sequential(
+    lines: list[str], count: int, width: int, strict: bool
+) -> list[tuple[str, str]]:
+    found = []
+    remaining = iter(lines)
+    for line in remaining:
+        name, row = _phylip_row(line, strict)
+        while len(row) < width and (more := next(remaining, "")):
+            row += "".join(more.split())
+        found.append((name, row))
+    return found
+
+
+def _spell_out(sequences: tuple[str, ...]) -> tuple[str, ...]:
+    """Expand old PHYLIP's dot, "as in the first row", when dots cannot be gaps."""
+    first, *others = sequences
+    if "." in first or not any("." in row for row in others):
+        return sequences
+    # With that shorthand, no row ever spells out the residue that the first row has.
+    if any(own == top != "-" for row in others for own, top in zip(row, first, strict=True)):
+        return sequences
+    return tuple(
+        "".join(top if own == "." else own for own, top in zip(row, first, strict=True))
+        for row in sequences
+    )
+
+
+def _join_blocks(lines: Iterable[str], source: str) -> Rows:
+    """Join ``name piece`` lines into rows. A name repeated within a block is another row."""
+    blocks = [
+        [(name, "".join(pieces)) for name, *pieces in block]
+        for filled, block in groupby(map(str.split, lines), key=bool)
+        if filled
+    ]
+    if len(blocks) == 1:
+        blocks = _unseparated_blocks(blocks[0])
+    rows: dict[tuple[str, int], list[str]] = {}
+    for block in blocks:
+        seen: Counter[str] = Counter()
+        for name, piece in block:
+            seen[name] += 1
+            rows.setdefault((name, seen[name]), []).append(piece)
+    names = tuple(name for name, _ in rows)
+    return Rows(source, names, tuple(map("".join, rows.values())), in_columns=True)
+
+
+def _unseparated_blocks(block: list[tuple[str, str]]) -> list[list[tuple[str, str]]]:
+    """Split a block whose names run through the same cycle again: its blank lines were lost."""
+    names = [name for name, _ in block]
+    period = len(set(names))
+    if period == 1 or names[period:] != names[:-period]:
+        return [block]
+    return [block[start : start + period] for start in range(0, len(block), period)]

@@ -1,0 +1,190 @@
+"""From a file, or a Biopython alignment, to a `Family`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import chain
+from typing import Any
+
+from coindca_core import limits
+from coindca_core.alphabet import AMINO_ACIDS, GAP, encode
+from coindca_core.errors import InputError
+from coindca_core.family import Family
+from coindca_core.io.alignments.columns import find_layout, is_gapless
+from coindca_core.io.alignments.formats import parse
+from coindca_core.io.alignments.interleaved import stockholm, stockholm_records
+from coindca_core.io.alignments.reference import find_reference
+from coindca_core.io.alignments.rows import GAPS, UNKNOWN, Rows, UnalignedError, tidy
+from coindca_core.io.alignments.unaligned import align_rows, out_of_register
+from coindca_core.io.text import Source, Text, check_size, open_lines, read_text, source_name, stem
+
+
+def read_family(
+    source: Source, *, name: str | None = None, query: Source | None = None, align: bool = False
+) -> Family:
+    """Read a protein alignment. Its format, compression and encoding are found from its content.
+
+    Parameters
+    ----------
+    source
+        A path, ``"-"`` for standard input, or a binary stream, with FASTA, A2M, A3M, Stockholm,
+        Clustal, PHYLIP, MSF, or one aligned sequence a line.
+    name
+        What to call the file, in place of its path. The family is named after it.
+    query
+        The sequence whose residue numbers label the columns: the name of a row, or a FASTA file
+        with one sequence.
+    align
+        Align the sequences if they have no gaps. A file with gaps is read as it is.
+
+    Returns
+    -------
+    Family
+        The match columns, with `notes` on anything that was set aside or interpreted.
+
+    Raises
+    ------
+    InputError
+        If the file is not a usable protein alignment.
+
+    Examples
+    --------
+    >>> import io
+    >>> a3m = io.BytesIO(b">a/11-16\\nMKqqLV\\n>b\\nMR-V\\n")
+    >>> family = read_family(a3m, name="demo.a3m", query="a")
+    >>> family.name, family.rows, family.columns, family.reference.numbers
+    ('demo', 2, 4, (11, 12, 15, 16))
+    """
+    rows = read_rows(source, name=name)
+    return _family(rows, stem(rows.source), query=query, align=align)
+
+
+def read_rows(source: Source, *, name: str | None = None) -> Rows:
+    """Read the named, gapped rows of an alignment as they stand. They may differ in length."""
+    return tidy(parse(read_text(source, name=name)))
+
+
+def read_families(
+    source: Source, *, name: str | None = None, skip: Callable[[InputError], None] | None = None
+) -> Iterator[Family]:
+    """Yield the families of a Stockholm file, such as Pfam-A, holding one in memory at a time.
+
+    Each is named by its ``#=GF ID``, else its ``AC``. A file in another format yields its one
+    family. If `skip` is given, it receives the error of each unusable family in a Stockholm file,
+    and reading goes on. A damaged or truncated file always raises `InputError`.
+    """
+    name = source_name(source, name)
+    with open_lines(source, name=name) as lines:
+        first = next((line for line in lines if line.strip()), "")
+        lines = chain([first], lines)
+        if "STOCKHOLM" not in first.upper() or not first.lstrip().startswith("#"):
+            yield _family(tidy(parse(_gather(lines, name))), stem(name))
+            return
+        for number, record in enumerate(stockholm_records(lines, name), start=1):
+            rows = stockholm(record, name)
+            title = rows.title or (stem(name) if number == 1 else f"{stem(name)}_{number}")
+            rows = replace(rows, source=f"{name}, family {title}")
+            try:
+                check_size(sum(map(len, record)), rows.source)
+                family = _family(tidy(rows), title)
+            except InputError as error:
+                if skip is None:
+                    raise
+                skip(error)
+            else:
+                yield family
+
+
+def as_family(value: Any, *, name: str | None = None) -> Family:
+    """Take a `Family` as it is, convert a Biopython alignment, or read a file."""
+    if isinstance(value, Family):
+        return value
+    if isinstance(value, str | os.PathLike) or hasattr(value, "read"):
+        return read_family(value, name=name)
+    from Bio.Align import Alignment, MultipleSeqAlignment
+
+    if isinstance(value, MultipleSeqAlignment):
+        records, sequences = list(value), [str(record.seq) for record in value]
+    elif isinstance(value, Alignment):
+        records, sequences = value.sequences, list(value)
+    else:
+        raise TypeError(
+            f"Expected a path, a Family or a Biopython alignment, not {type(value).__name__}."
+        )
+    annotations = getattr(value, "column_annotations", {})
+    # Biopython's names for Stockholm's RF line, old and new, and for A2M's column states.
+    marks = (
+        annotations.get("reference_annotation")
+        or annotations.get("reference coordinate annotation")
+        or annotations.get("state", "").replace("I", ".")
+    )
+    names = tuple(getattr(record, "id", None) or "" for record in records)
+    name = name or "alignment"
+    rows = Rows(name, names if any(names) else (), tuple(sequences), True, marks)
+    return _family(tidy(rows), name)
+
+
+def _gather(lines: Iterator[str], name: str) -> Text:
+    kept, size = [], 0
+    for line in lines:
+        kept.append(line)
+        size += len(line) + 1
+        check_size(size, name)
+    return Text(name, "\n".join(kept))
+
+
+def _family(rows: Rows, name: str, *, query: Source | None = None, align: bool = False) -> Family:
+    _check_proteins(rows)
+    gapless = not rows.in_columns and is_gapless(rows)
+    if align and gapless:
+        rows, gapless = align_rows(rows), False
+    layout = find_layout(rows)
+    characters = layout.characters(rows.sequences)
+    if characters.shape[1] > limits.MAX_COLUMNS:
+        raise InputError(
+            f"{rows.source}: has {characters.shape[1]:,} match columns, over the limit of "
+            f"{limits.MAX_COLUMNS:,}. Cut it down to one protein or domain."
+        )
+    letters = characters.tobytes()
+    residues = encode(letters.decode()).reshape(characters.shape)
+    if (residues == GAP).all():
+        raise InputError(f"{rows.source}: no match column holds an amino acid. Check the file.")
+    if gapless and layout.columns is not None:
+        if out_of_register(residues):
+            raise UnalignedError(
+                f"{rows.source}: the sequences are equally long but not aligned: they have no "
+                "gaps, and match each other better when shifted. Align them with --align, or give "
+                "an alignment."
+            )
+        rows = rows.noting("The rows have no gaps and are equally long, so were taken as aligned.")
+    reference = None if query is None else find_reference(query, rows, layout, residues)
+    notes = (*rows.notes, layout.note, *_letter_notes(letters))
+    return Family(name, residues, rows.names, reference, tuple(filter(None, notes)))
+
+
+def _check_proteins(rows: Rows) -> None:
+    sample = "".join(rows.sequences[:: len(rows.sequences) // 200 + 1]).upper().encode()
+    letters = sample.translate(None, (GAPS + UNKNOWN + "X").encode())
+    if len(letters.translate(None, b"ACGTUN")) < 0.1 * len(letters):
+        raise InputError(
+            f"{rows.source}: holds nucleotides (DNA or RNA), not amino acids. "
+            "Translate the sequences, and give a protein alignment."
+        )
+    if len(rows.sequences) == 1:
+        raise InputError(
+            f"{rows.source}: holds a single sequence, and contacts are inferred from a family. "
+            "Collect its relatives with `coindca build`, or give an alignment."
+        )
+
+
+def _letter_notes(letters: bytes) -> Iterator[str]:
+    rare = letters.upper().translate(None, (AMINO_ACIDS + GAPS).encode()).decode()
+    for group, treatment in (
+        ("XBZJ" + UNKNOWN, "Unknown or ambiguous residues read as gaps"),
+        ("U", "Selenocysteine read as C"),
+        ("O", "Pyrrolysine read as K"),
+    ):
+        if counts := [f"{rare.count(letter):,} {letter}" for letter in group if letter in rare]:
+            yield f"{treatment}: {', '.join(counts)}."
