@@ -1,4 +1,4 @@
-"""What follows from coordinates alone: Cβ positions, secondary structure and superposition."""
+"""What follows from coordinates alone: Cβ positions and superposition."""
 
 from __future__ import annotations
 
@@ -10,29 +10,27 @@ from coindca_core.structure import Chain
 MAX_STEP = 4.3
 """The greatest distance in Å between the Cα atoms of bonded residues."""
 
-_NEIGHBOUR_REACH = 5.6  # Between the Cα atoms of paired strands, in Å.
+
+def steps(ca: Floats) -> Floats:
+    """The distance from each Cα to the next."""
+    return np.linalg.norm(np.diff(ca, axis=0), axis=1)
 
 
 def beta_carbons(chain: Chain) -> Floats:
-    """Each residue's Cβ: as given, else built on the backbone. Cα for glycine and as last resort."""
+    """Each Cβ as given, else built on the backbone. Cα stands in for glycine's, or if need be."""
     ca, given = chain.atoms("CA"), chain.atoms("CB")
     with np.errstate(invalid="ignore", divide="ignore"):
-        to_n, to_c = _unit(chain.atoms("N") - ca), _unit(chain.atoms("C") - ca)
+        to_n, to_c = unit(chain.atoms("N") - ca), unit(chain.atoms("C") - ca)
         # A tetrahedral L centre: 1.53 Å long, 52.5° out of the N-Cα-C plane.
-        built = ca - 0.93 * _unit(to_n + to_c) + 1.21 * _unit(np.cross(to_n, to_c))
+        built = ca - 0.93 * unit(to_n + to_c) + 1.21 * unit(np.cross(to_n, to_c))
     cb = np.where(np.isnan(given), built, given)
     glycine = np.array([letter == "G" for letter in chain.sequence])
     return np.where(np.isnan(cb) | glycine[:, None], ca, cb)
 
 
-def _unit(vectors: Floats) -> Floats:
+def unit(vectors: Floats) -> Floats:
+    """The vectors scaled to length 1."""
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
-
-
-def secondary_structure(ca: Floats) -> str:
-    """H, E or C for each residue, from the Cα trace alone."""
-    states = np.full(len(ca), "C")
-    return "".join(states)
 
 
 def fit(moving: Floats, fixed: Floats) -> tuple[Floats, float]:

@@ -165,6 +165,6 @@ class MappedStructure:
 
         Residues keep the author's numbers. A chain id that is not one character becomes A.
         """
-        from coindca_core.io.structures import chain_pdb
+        from coindca_core.io.pdb import chain_pdb
 
         return chain_pdb(self.structure, self.chain, transform)

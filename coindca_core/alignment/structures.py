@@ -10,7 +10,8 @@ from coindca_core.alignment.sequence import Placement, place_sequences
 from coindca_core.arrays import Floats, Ints
 from coindca_core.errors import InputError
 from coindca_core.family import Family
-from coindca_core.geometry import beta_carbons, fit, secondary_structure
+from coindca_core.geometry import beta_carbons, fit
+from coindca_core.secondary import secondary_structure
 from coindca_core.structure import Chain, MappedStructure, Structure
 
 _LOW_COVERAGE = 0.5
@@ -36,7 +37,7 @@ def map_structure(structure: Structure, family: Family) -> MappedStructure:
         numbers=tuple(chain.numbers[residue] if residue >= 0 else None for residue in residues),
         ca=_spread(chain.atoms("CA"), residues),
         cb=_spread(beta_carbons(chain), residues),
-        secondary=_spread_letters(secondary_structure(chain.atoms("CA")), residues),
+        secondary=_spread_letters(secondary_structure(chain), residues),
         confidence=None if chain.confidence is None else _spread(chain.confidence, residues),
         identity=placement.identity,
         matches=placement.matches,

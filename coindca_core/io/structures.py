@@ -1,26 +1,26 @@
-"""Read PDB and mmCIF files, and write one chain back for a viewer."""
+"""Read PDB and mmCIF files."""
 
 from __future__ import annotations
 
 import re
-from itertools import groupby
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coindca_core.arrays import Floats
 from coindca_core.errors import InputError
-from coindca_core.geometry import secondary_structure
-from coindca_core.io.chains import protein_residues, read_chain
+from coindca_core.geometry import MAX_STEP, steps
 from coindca_core.io.text import Source, read_text, stem
-from coindca_core.structure import Structure
+from coindca_core.structure import Chain, Structure
 
 if TYPE_CHECKING:
     import gemmi
 
-_MMCIF = re.compile(r"^\s*_atom_site\.", re.MULTILINE | re.IGNORECASE)
-_PDB = re.compile(r"^(ATOM  |ATOM \d|HETATM)", re.MULTILINE)
-_PREDICTED = re.compile(r"alphafold|colabfold|esmfold|plddt", re.IGNORECASE)
+_MMCIF = re.compile(r"^[ \t]*_atom_site\.", re.MULTILINE | re.IGNORECASE)
+_ATOM_RECORD = re.compile(r"^(?:ATOM\s|HETATM).*", re.MULTILINE)
+_COORDINATE = re.compile(r" *[-+]?\d*\.\d+")
+_CHARGE = re.compile(r"\d[-+]|[-+]\d|0?")
+_PREDICTOR = re.compile(r"alphafold|colabfold|esmfold|plddt", re.IGNORECASE)
+_AGAIN = "Download or export the file again."
 
 
 def read_structure(
@@ -42,16 +42,17 @@ def read_structure(
     InputError
         If the file is not a structure, is damaged, or has no protein or no such chain.
     """
+    from coindca_core.io.chains import protein_residues, read_chain
+
     text = read_text(source, name=name)
-    parsed = _parse(text.content, text.name)
-    predicted = bool(_PREDICTED.search(text.content))
-    chains = tuple(
-        read_chain(chain_id, residues, parsed, predicted=predicted)
-        for chain_id, residues in protein_residues(parsed).items()
-    )
-    if not chains:
+    parsed = parse(text.content, text.name)
+    residues = protein_residues(parsed)
+    if not residues:
         raise InputError(f"{text.name}: holds no protein chain. Give the structure of a protein.")
-    name = name or stem(text.name)
+    predicted = _is_predicted(parsed, text.content, max(residues.values(), key=len))
+    chains = tuple(read_chain(*entry, parsed, predicted=predicted) for entry in residues.items())
+    _check_scale(chains, text.name)
+    name = stem(text.name)
     notes = (f"{name}: using the first of {len(parsed)} models.",) if len(parsed) > 1 else ()
     return Structure(name, chains, text.content, notes=notes).select(chain)
 
@@ -61,36 +62,75 @@ def as_structure(value: Structure | Source) -> Structure:
     return value if isinstance(value, Structure) else read_structure(value)
 
 
-def _parse(content: str, name: str) -> gemmi.Structure:
-    import gemmi
-
+def parse(content: str, name: str) -> gemmi.Structure:
+    """gemmi's account of the text of a PDB or mmCIF file, which has at least one model."""
+    is_mmcif = bool(_MMCIF.search(content))
+    if not is_mmcif and not _ATOM_RECORD.search(content):
+        raise InputError(f"{name}: {_instead_of_atoms(content)}. Give a PDB or mmCIF file.")
+    # Columns count bytes, and gemmi's CIF grammar is ASCII.
+    content = content.encode("ascii", "replace").decode()
     try:
-        if _MMCIF.search(content):
-            parsed = gemmi.make_structure_from_block(gemmi.cif.read_string(content)[0])
-        elif _PDB.search(content):
-            parsed = gemmi.read_pdb_string(content, max_line_length=72)
-        else:
-            raise InputError(f"{name}: has no atoms. Give a PDB or mmCIF file.")
+        parsed = _parse_mmcif(content) if is_mmcif else _parse_pdb(content)
     except (RuntimeError, ValueError) as error:
-        raise InputError(f"{name}: {error}") from error
+        kind, cause = "mmCIF" if is_mmcif else "PDB", " ".join(str(error).split())
+        raise InputError(f"{name}: is a damaged {kind} file: {cause}. {_AGAIN}") from error
     parsed.setup_entities()
+    parsed.assign_label_seq_id()
     return parsed
 
 
-def chain_pdb(structure: Structure, chain_id: str, transform: Floats | None = None) -> str:
-    """One chain as the text of a PDB file, with the secondary structure of its coordinates."""
+def _instead_of_atoms(content: str) -> str:
+    start = content.lstrip()[:20].lower()
+    if start.startswith("<"):
+        return "is a web page or XML, perhaps from a failed download"
+    if start.startswith((">", "# stockholm", "clustal")):
+        return "holds sequences, not a structure"
+    return "has no atom coordinates"
+
+
+def _parse_mmcif(content: str) -> gemmi.Structure:
     import gemmi
 
-    residues = protein_residues(_parse(structure.text, structure.name))[chain_id]
-    chain = gemmi.Chain(chain_id if len(chain_id) == 1 else "A")
-    chain.append_residues(residues)
-    model = gemmi.Model(1)
-    model.add_chain(chain)
-    if transform is not None:
-        matrix = np.asarray(transform, dtype=float)
-        model.transform_pos_and_adp(
-            gemmi.Transform(gemmi.Mat33(matrix[:3, :3].tolist()), gemmi.Vec3(*matrix[:3, 3]))
+    for block in gemmi.cif.read_string(content):
+        parsed = gemmi.make_structure_from_block(block)
+        if len(parsed):
+            return parsed
+    raise ValueError("its _atom_site table is empty or lacks required columns")
+
+
+def _parse_pdb(content: str) -> gemmi.Structure:
+    import gemmi
+
+    width = 80
+    for number, line in enumerate(content.split("\n"), start=1):
+        if not _ATOM_RECORD.match(line):
+            continue
+        # gemmi would take whatever stands in these columns for a number.
+        fields = (line[start : start + 8].ljust(8) for start in (30, 38, 46))
+        if not all(_COORDINATE.fullmatch(field) for field in fields):
+            raise ValueError(f"line {number} has no x, y and z in columns 31-54")
+        if not _CHARGE.fullmatch(line[78:80].strip()):
+            width = 72  # Older files number their lines where the element and charge now stand.
+    return gemmi.read_pdb_string(content, max_line_length=width)
+
+
+def _is_predicted(parsed: gemmi.Structure, content: str, residues: list[gemmi.Residue]) -> bool:
+    """Whether the B-factor column holds pLDDT: by the header, or without one, by its pattern."""
+    method = dict(parsed.info).get("_exptl.method", "THEORETICAL").upper()
+    factors = [[atom.b_iso for atom in residue] for residue in residues]
+    firsts = np.array([values[0] for values in factors])
+    if not method.startswith(("THEORETICAL", "PREDICT")) or not 0 < firsts.max() <= 100:
+        return False
+    if _PREDICTOR.search(content):
+        return True
+    by_residue = all(len(values) > 1 and len(set(values)) == 1 for values in factors)
+    return bool(by_residue and np.ptp(firsts) > 0 and np.median(firsts) > 50)
+
+
+def _check_scale(chains: tuple[Chain, ...], name: str) -> None:
+    distances = np.concatenate([steps(chain.atoms("CA")) for chain in chains])
+    if len(distances) and not 3.0 < (typical := np.median(distances)) <= MAX_STEP:
+        raise InputError(
+            f"{name}: neighbouring Cα atoms are {typical:.1f} apart, where a protein has 3.8 Å. "
+            "Give a file with whole chains and coordinates in ångströms."
         )
-    single = gemmi.Structure()
-    single.add_model(model)
-    return single.make_pdb_string()
