@@ -94,7 +94,7 @@ def source_name(source: Source, name: str | None = None) -> str:
     if name:
         return name
     if isinstance(source, str | os.PathLike):
-        return "standard input" if source == "-" else os.fspath(source)
+        return "standard input" if os.fspath(source) == "-" else os.fspath(source)
     own = getattr(source, "name", None)
     return own if isinstance(own, str) else "input"
 
@@ -134,7 +134,7 @@ def _lines(chunks: Iterator[str], name: str) -> Iterator[str]:
 
 @contextmanager
 def _open(source: Source, name: str) -> Iterator[BinaryIO]:
-    if source == "-":
+    if source in ("-", Path("-")):
         yield sys.stdin.buffer
     elif isinstance(source, str | os.PathLike):
         with _open_path(Path(source), name) as stream:
