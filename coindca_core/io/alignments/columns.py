@@ -5,7 +5,7 @@ from __future__ import annotations
 import string
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,6 +52,10 @@ class Layout:
         )
 
 
+A3M = Layout(inserted=string.ascii_lowercase)
+_A2M = Layout(inserted=string.ascii_lowercase + ".")
+
+
 def find_layout(rows: Rows) -> Layout:
     """Find the match columns of `rows`, or explain why they are not an alignment."""
     lengths = [len(sequence) for sequence in rows.sequences]
@@ -67,21 +71,14 @@ def find_layout(rows: Rows) -> Layout:
     if rows.in_columns or present & (_UPPER | _LOWER | _DOT) != _UPPER | _LOWER:
         return by_column
     # Mixed case without dots may also be A3M whose rows happen to be equally long.
-    by_row = Layout(
-        inserted=string.ascii_lowercase,
+    by_row = replace(
+        A3M,
         note="Lower-case letters were read as A3M insertions, although the rows are equally long. "
         "If they belong to the columns, convert the file to upper case.",
     )
-    if len(set(_match_counts(rows, by_row))) > 1:
-        return by_column
-    if not (kinds[kinds & _LOWER > 0] != _LOWER).any():
+    if len(set(_match_counts(rows, A3M))) > 1 or (kinds[kinds & _LOWER > 0] == _LOWER).all():
         return by_column
     return max(by_row, by_column, key=lambda layout: _agreement(layout, rows))
-
-
-def is_gapless(rows: Rows) -> bool:
-    """Whether no row has a gap."""
-    return not any(gap in sequence for sequence in rows.sequences for gap in GAPS)
 
 
 def _batches(sequences: tuple[str, ...]) -> Iterator[tuple[int, bytes]]:
@@ -145,15 +142,14 @@ def _ragged_layout(rows: Rows, lengths: list[int]) -> Layout:
     readings = [(lengths, "columns")]
     if not all(sequence.islower() or not sequence.strip(GAPS) for sequence in rows.sequences):
         # A dot is A2M's padding of an insertion, or else the gap.
-        for inserted in (string.ascii_lowercase + ".", string.ascii_lowercase):
-            layout = Layout(inserted=inserted)
+        for layout in (_A2M, A3M):
             counts = _match_counts(rows, layout)
             if len(set(counts)) == 1:
                 return layout
             readings.append((counts, "match columns (upper case and '-')"))
     counts, unit = max(readings, key=lambda reading: max(Counter(reading[0]).values()))
     error = ragged_error(rows, counts, unit)
-    if not is_gapless(rows):
+    if any(gap in sequence for sequence in rows.sequences for gap in GAPS):
         raise error
     if max(Counter(counts).values()) == len(counts) - 1 > 1:
         raise UnalignedError(f"{error} If the sequences are unaligned, align them with --align.")

@@ -11,10 +11,10 @@ from coindca_core.io.alignments.rows import Rows
 from coindca_core.io.text import Text
 
 _FIRST_DATA = re.compile(r"^[^\S\n]*([^\s#;].*)", re.MULTILINE)
-_STOCKHOLM = re.compile(r"^\s*#( ?STOCKHOLM|=G[FSCR]\s)", re.MULTILINE | re.IGNORECASE)
+_STOCKHOLM = re.compile(r"^[ \t]*#( ?STOCKHOLM|=G[FSCR]\s)", re.MULTILINE | re.IGNORECASE)
 _CLUSTAL = re.compile(r"(CLUSTAL|MUSCLE \(|PROBCONS|MSAPROBS)|.*multiple sequence alignment", re.I)
 _MSF = re.compile(r"^.*\bMSF: *\d+.*\.\.[ \t]*$", re.MULTILINE)
-_PHYLIP = re.compile(r"\d+\s+\d+(\s+[A-Za-z])*\s*")
+_PHYLIP = re.compile(r"\d{1,9}\s+\d{1,9}(\s+[A-Za-z])*\s*")
 _BARE_ROW = re.compile(r"[A-Za-z.~_*?-]+\s*")
 _NAMED_ROW = re.compile(r"\S+\s+[A-Za-z.~_*?-]{10,}\s*")
 _COMMENT = re.compile(r"\n[#;].*")

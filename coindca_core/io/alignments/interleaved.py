@@ -149,8 +149,11 @@ def _join_blocks(lines: Iterable[str], source: str) -> Rows:
         for filled, block in groupby(map(str.split, lines), key=bool)
         if filled
     ]
-    if len(blocks) == 1:
-        blocks = _unseparated_blocks(blocks[0])
+    notes = []
+    if len(blocks) == 1 and len(blocks := _unseparated_blocks(blocks[0])) > 1:
+        notes.append(
+            f"The names repeat in order, and were read as {len(blocks)} blocks of columns."
+        )
     rows: dict[tuple[str, int], list[str]] = {}
     for block in blocks:
         seen: Counter[str] = Counter()
@@ -158,7 +161,9 @@ def _join_blocks(lines: Iterable[str], source: str) -> Rows:
             seen[name] += 1
             rows.setdefault((name, seen[name]), []).append(piece)
     names = tuple(name for name, _ in rows)
-    return Rows(source, names, tuple(map("".join, rows.values())), in_columns=True)
+    return Rows(
+        source, names, tuple(map("".join, rows.values())), in_columns=True, notes=tuple(notes)
+    )
 
 
 def _unseparated_blocks(block: list[tuple[str, str]]) -> list[list[tuple[str, str]]]:

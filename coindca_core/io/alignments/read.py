@@ -12,12 +12,19 @@ from coindca_core import limits
 from coindca_core.alphabet import AMINO_ACIDS, GAP, encode
 from coindca_core.errors import InputError
 from coindca_core.family import Family
-from coindca_core.io.alignments.columns import find_layout, is_gapless
+from coindca_core.io.alignments.columns import A3M, Layout, find_layout
 from coindca_core.io.alignments.formats import parse
 from coindca_core.io.alignments.interleaved import stockholm, stockholm_records
 from coindca_core.io.alignments.reference import find_reference
-from coindca_core.io.alignments.rows import GAPS, UNKNOWN, Rows, UnalignedError, tidy
-from coindca_core.io.alignments.unaligned import align_rows, out_of_register
+from coindca_core.io.alignments.rows import (
+    GAPS,
+    UNKNOWN,
+    Rows,
+    UnalignedError,
+    tidy,
+    without_annotation,
+)
+from coindca_core.io.alignments.unaligned import align_rows, may_be_unaligned, out_of_register
 from coindca_core.io.text import Source, Text, check_size, open_lines, read_text, source_name, stem
 
 
@@ -37,7 +44,7 @@ def read_family(
         The sequence whose residue numbers label the columns: the name of a row, or a FASTA file
         with one sequence.
     align
-        Align the sequences if they have no gaps. A file with gaps is read as it is.
+        Align the sequences if they have no inner gaps. Any other file is read as it is.
 
     Returns
     -------
@@ -57,7 +64,7 @@ def read_family(
     >>> family.name, family.rows, family.columns, family.reference.numbers
     ('demo', 2, 4, (11, 12, 15, 16))
     """
-    rows = read_rows(source, name=name)
+    rows = parse(read_text(source, name=name))
     return _family(rows, stem(rows.source), query=query, align=align)
 
 
@@ -80,7 +87,7 @@ def read_families(
         first = next((line for line in lines if line.strip()), "")
         lines = chain([first], lines)
         if "STOCKHOLM" not in first.upper() or not first.lstrip().startswith("#"):
-            yield _family(tidy(parse(_gather(lines, name))), stem(name))
+            yield _family(parse(_gather(lines, name)), stem(name))
             return
         for number, record in enumerate(stockholm_records(lines, name), start=1):
             rows = stockholm(record, name)
@@ -88,7 +95,7 @@ def read_families(
             rows = replace(rows, source=f"{name}, family {title}")
             try:
                 check_size(sum(map(len, record)), rows.source)
-                family = _family(tidy(rows), title)
+                family = _family(rows, title)
             except InputError as error:
                 if skip is None:
                     raise
@@ -108,7 +115,7 @@ def as_family(value: Any, *, name: str | None = None) -> Family:
     if isinstance(value, MultipleSeqAlignment):
         records, sequences = list(value), [str(record.seq) for record in value]
     elif isinstance(value, Alignment):
-        records, sequences = value.sequences, list(value)
+        records, sequences = value.sequences, [value[row] for row in range(len(value))]
     else:
         raise TypeError(
             f"Expected a path, a Family or a Biopython alignment, not {type(value).__name__}."
@@ -122,8 +129,10 @@ def as_family(value: Any, *, name: str | None = None) -> Family:
     )
     names = tuple(getattr(record, "id", None) or "" for record in records)
     name = name or "alignment"
-    rows = Rows(name, names if any(names) else (), tuple(sequences), True, marks)
-    return _family(tidy(rows), name)
+    rows = Rows(
+        name, names if any(names) else (), tuple(sequences), in_columns=True, match_marks=marks
+    )
+    return _family(rows, name)
 
 
 def _gather(lines: Iterator[str], name: str) -> Text:
@@ -136,32 +145,37 @@ def _gather(lines: Iterator[str], name: str) -> Text:
 
 
 def _family(rows: Rows, name: str, *, query: Source | None = None, align: bool = False) -> Family:
+    rows = tidy(without_annotation(rows))
     _check_proteins(rows)
-    gapless = not rows.in_columns and is_gapless(rows)
-    if align and gapless:
-        rows, gapless = align_rows(rows), False
-    layout = find_layout(rows)
-    characters = layout.characters(rows.sequences)
-    if characters.shape[1] > limits.MAX_COLUMNS:
-        raise InputError(
-            f"{rows.source}: has {characters.shape[1]:,} match columns, over the limit of "
-            f"{limits.MAX_COLUMNS:,}. Cut it down to one protein or domain."
-        )
-    letters = characters.tobytes()
-    residues = encode(letters.decode()).reshape(characters.shape)
+    suspect = may_be_unaligned(rows)
+    rows, layout = (align_rows(rows), A3M) if align and suspect else (rows, find_layout(rows))
+    letters = _match_letters(rows, layout)
+    residues = encode(letters).reshape(len(rows.sequences), -1)
     if (residues == GAP).all():
         raise InputError(f"{rows.source}: no match column holds an amino acid. Check the file.")
-    if gapless and layout.columns is not None:
+    if suspect and layout.columns is not None:
         if out_of_register(residues):
             raise UnalignedError(
                 f"{rows.source}: the sequences are equally long but not aligned: they have no "
-                "gaps, and match each other better when shifted. Align them with --align, or give "
-                "an alignment."
+                "inner gaps, and match each other better when shifted. Align them with --align, "
+                "or give an alignment."
             )
-        rows = rows.noting("The rows have no gaps and are equally long, so were taken as aligned.")
+        rows = rows.noting(
+            "The rows have no inner gaps. Being equally long, they count as aligned."
+        )
     reference = None if query is None else find_reference(query, rows, layout, residues)
     notes = (*rows.notes, layout.note, *_letter_notes(letters))
     return Family(name, residues, rows.names, reference, tuple(filter(None, notes)))
+
+
+def _match_letters(rows: Rows, layout: Layout) -> str:
+    columns = len(layout.positions(rows.sequences[0]))
+    if columns > limits.MAX_COLUMNS:
+        raise InputError(
+            f"{rows.source}: has {columns:,} match columns, over the limit of "
+            f"{limits.MAX_COLUMNS:,}. Cut it down to one protein or domain."
+        )
+    return layout.characters(rows.sequences).tobytes().decode()
 
 
 def _check_proteins(rows: Rows) -> None:
@@ -179,8 +193,8 @@ def _check_proteins(rows: Rows) -> None:
         )
 
 
-def _letter_notes(letters: bytes) -> Iterator[str]:
-    rare = letters.upper().translate(None, (AMINO_ACIDS + GAPS).encode()).decode()
+def _letter_notes(letters: str) -> Iterator[str]:
+    rare = letters.encode().upper().translate(None, (AMINO_ACIDS + GAPS).encode()).decode()
     for group, treatment in (
         ("XBZJ" + UNKNOWN, "Unknown or ambiguous residues read as gaps"),
         ("U", "Selenocysteine read as C"),

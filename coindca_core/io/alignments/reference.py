@@ -25,7 +25,7 @@ def find_reference(query: Source, rows: Rows, layout: Layout, residues: Residues
     if isinstance(query, str) and query != "-":
         if named := _rows_named(query, rows):
             return _from_row(query, named, rows, layout)
-        if not os.path.exists(os.path.expanduser(query)):  # noqa: PTH110, PTH111 (never raise)
+        if not os.path.lexists(query):
             raise _unknown_query(query, rows)
     return _from_file(query, rows, layout, residues)
 
@@ -69,7 +69,8 @@ def _from_row(query: str, named: list[int], rows: Rows, layout: Layout) -> Refer
 
 def _from_file(query: Source, rows: Rows, layout: Layout, residues: Residues) -> Reference:
     given = tidy(parse(read_text(query)))
-    if len(given.names) > 1 or any(map(_has_gaps_among, given.sequences[1:])):
+    # Without a header, several lines are one wrapped sequence, unless gaps show an alignment.
+    if len(given.names) > 1 or "-" in "".join(given.sequences[1:]):
         raise InputError(
             f"{given.source}: holds {len(given.sequences):,} sequences, but a query is one. "
             "Give a file with only that sequence, or the name of its row."
@@ -89,10 +90,6 @@ def _from_file(query: Source, rows: Rows, layout: Layout, residues: Residues) ->
             )
         positions = placement.positions.tolist()
     return _reference(name, sequence, positions, start, rows.source)
-
-
-def _has_gaps_among(line: str) -> bool:
-    return any(gap in line for gap in GAPS)
 
 
 def _as_a_row(name: str, sequence: str, rows: Rows, layout: Layout) -> list[int] | None:

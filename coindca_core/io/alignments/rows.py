@@ -66,8 +66,8 @@ class Rows:
 
 
 def tidy(rows: Rows) -> Rows:
-    """Set annotation rows aside, drop final stop signs, and refuse what is not a sequence."""
-    rows = _without_stops(_without_annotation(rows))
+    """Drop final stop signs, and refuse what is not a sequence."""
+    rows = _without_stops(rows)
     if not any(rows.sequences):
         raise InputError(f"{rows.source}: holds no sequences. Check the step that made it.")
     if len(rows.sequences) > limits.MAX_ROWS:
@@ -103,7 +103,8 @@ def ragged_error(rows: Rows, lengths: Sequence[int], unit: str = "columns") -> I
     return InputError(f"{rows.source}: {fault}. {remedy}")
 
 
-def _without_annotation(rows: Rows) -> Rows:
+def without_annotation(rows: Rows) -> Rows:
+    """Set aside the consensus and secondary-structure rows that HH-suite and others add."""
     aside = {row: name for row, name in enumerate(rows.names) if _ANNOTATION.fullmatch(name)}
     # When every row is a consensus, they are the sequences, as in an alignment of families.
     if not aside or len(aside) == len(rows.names):
