@@ -7,11 +7,20 @@ columns. A column may also hold a residue of the reference sequence and one of a
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from coindca_core.arrays import Floats, Ints
+from coindca_core.arrays import Bools, Floats, Ints
+from coindca_core.errors import InputError
+
+
+def region_indices(name: str, count: int, columns: tuple[int, int] | None) -> slice:
+    """The indices of the user's inclusive range of `columns`, in a family that has `count`."""
+    first, last = columns or (1, count)
+    if last > count:
+        raise InputError(f"{name}: columns {first}-{last} were asked for, but it has {count}.")
+    return slice(first - 1, last)
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,8 @@ class Numbering:
     structure_letters, structure_numbers
         For each column, the structure's residue ("-" for none) and its author's number with any
         insertion code (None for none). Both are empty without a structure.
+    region
+        The indices that the user asked to analyse.
     """
 
     consensus: str
@@ -45,6 +56,7 @@ class Numbering:
     reference: Reference | None = None
     structure_letters: str = ""
     structure_numbers: tuple[str | None, ...] = ()
+    region: slice = field(default_factory=lambda: slice(None))
 
     @property
     def columns(self) -> Ints:
@@ -84,13 +96,18 @@ class Numbering:
         filled[self.kept] = True
         for letters in (self.reference.letters if self.reference else "", self.structure_letters):
             filled[[index for index, letter in enumerate(letters) if letter != "-"]] = True
-        return np.flatnonzero(filled)
+        return np.arange(len(filled))[self.region][filled[self.region]]
 
     @property
     def separations(self) -> Ints:
         """The sequence separation of every pair of indices."""
         positions = np.searchsorted(self.chain, np.arange(len(self.consensus)))
         return np.abs(positions[:, None] - positions)
+
+    def pairs(self, min_separation: int) -> Bools:
+        """Which pairs of indices are both in the `chain`, at least `min_separation` apart."""
+        inside = np.isin(np.arange(len(self.consensus)), self.chain)
+        return np.outer(inside, inside) & (self.separations >= min_separation)
 
     def expand(self, matrix: Floats, fill: float) -> Floats:
         """Spread a matrix over the kept columns to one over all, with `fill` for the dropped."""

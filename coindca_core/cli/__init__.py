@@ -13,7 +13,7 @@ import click
 from coindca_core.cli.console import warn
 from coindca_core.errors import InputError
 
-_COMMANDS = ("predict", "serve", "build", "index", "search", "fetch")
+_COMMANDS = ("predict", "serve", "evaluate", "build", "index", "search", "fetch", "batch")
 
 
 class _Commands(click.Group):

@@ -1,0 +1,1 @@
+"""From a family's rows to weights, frequencies and covariances."""
