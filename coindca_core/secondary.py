@@ -37,7 +37,7 @@ def _by_bonds(chain: Chain) -> tuple[_Stretches, _Stretches]:
     strand = []
     for found, direction in ((parallel, 1), (antiparallel, -1)):
         bridges = {pair for i, j in found if abs(i - j) > 2 for pair in ((i, j), (j, i))}
-        # The next bridge of a ladder may follow a bulge: one extra residue, and up to four opposite.
+        # A bulge may come before the next bridge: one extra residue, and up to four opposite.
         strand += [
             (i, i + here)
             for i, j in bridges

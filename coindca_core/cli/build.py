@@ -1,0 +1,92 @@
+"""``coindca build``: from one sequence and a database to a family."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+
+import click
+
+from coindca_core.cli.console import say
+from coindca_core.errors import InputError
+from coindca_core.io.atomic import atomic_file
+from coindca_core.progress import Progress
+
+_REPORT_SECONDS = 2.0
+
+
+@click.command("build")
+@click.argument("query")
+@click.argument("database")
+@click.option("-o", "--output", metavar="FILE", help="Write here instead of to standard output.")
+@click.option(
+    "--rounds",
+    type=click.IntRange(min=1),
+    default=3,
+    show_default=True,
+    help="The most searches to make. More reach farther relatives.",
+)
+@click.option(
+    "--evalue",
+    type=click.FloatRange(0, 10, min_open=True),
+    default=1e-3,
+    show_default=True,
+    help="The greatest E-value of a domain that is included.",
+)
+@click.option(
+    "--min-coverage",
+    type=click.FloatRange(0, 1),
+    default=0.5,
+    show_default=True,
+    help="The least share of the query that a row must cover.",
+)
+def command(
+    query: str, database: str, output: str | None, rounds: int, evalue: float, min_coverage: float
+) -> None:
+    """Collect a family from one sequence and a database.
+
+    QUERY is a FASTA file with one protein. DATABASE is a FASTA file of proteins, such as UniRef50,
+    plain or compressed. The result is aligned FASTA, with a column for each residue of the query
+    and the query as its first row.
+    """
+    from coindca_core.build import build_family
+    from coindca_core.io.alignments import family_fasta
+
+    name, sequence = _only_sequence(query)
+    with atomic_file(output) if output else click.open_file("-", "wb") as stream:
+        family = build_family(
+            sequence,
+            database,
+            name=name,
+            rounds=rounds,
+            evalue=evalue,
+            min_coverage=min_coverage,
+            progress=_reporter(),
+        )
+        stream.write(family_fasta(family).encode())
+    say(f"{family.name}: {family.rows:,} rows, {family.columns:,} columns.")
+
+
+def _only_sequence(path: str) -> tuple[str, str]:
+    from coindca_core.io.database import fasta_records
+
+    records = fasta_records(path)
+    first = next(records, None)
+    if first is None or next(records, None):
+        raise InputError(
+            f"{path}: must hold exactly one sequence. Give the query first, then the database."
+        )
+    return first
+
+
+def _reporter() -> Callable[[Progress], None]:
+    """Prints a report now and then."""
+    last = time.monotonic()
+
+    def report(progress: Progress) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _REPORT_SECONDS:
+            last = time.monotonic()
+            say(progress.stage)
+
+    return report
