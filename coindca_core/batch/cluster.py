@@ -13,13 +13,14 @@ import warnings
 from collections import Counter, deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
+from threading import Event
 
 import dask
 from dask.system import CPU_COUNT
-from distributed import Client, Future, KilledWorker, LocalCluster, wait
+from distributed import Client, Future, KilledWorker, LocalCluster
 from threadpoolctl import threadpool_limits
 
 from coindca_core.batch.tasks import Ending, Report, Task, attempt
@@ -116,6 +117,7 @@ class _Dispatcher:
         self._busy: dict[str, Task] = {}
         self._futures: dict[str, Future] = {}
         self._deaths: Counter[int] = Counter()
+        self._news = Event()
 
     def run(self) -> Iterator[Ending]:
         staffed = time.monotonic()
@@ -127,13 +129,11 @@ class _Dispatcher:
             yield from filter(None, endings)
             if self._busy:
                 staffed = time.monotonic()
-                with suppress(TimeoutError):
-                    wait(list(self._futures.values()), _POLL_SECONDS, "FIRST_COMPLETED")
-            elif self._waiting:
-                if time.monotonic() - staffed > _PATIENCE_SECONDS:
-                    warnings.warn("The cluster has no workers. Waiting for one.", stacklevel=1)
-                    staffed = math.inf
-                time.sleep(_POLL_SECONDS)
+            elif not alive and time.monotonic() - staffed > _PATIENCE_SECONDS:
+                warnings.warn("The cluster has no workers. Waiting for one.", stacklevel=1)
+                staffed = math.inf
+            self._news.wait(_POLL_SECONDS)
+            self._news.clear()
 
     def _pools(self) -> list[Pool]:
         if self._client.status != "running":
@@ -152,6 +152,7 @@ class _Dispatcher:
             task = self._busy[worker] = self._waiting.popleft()
             call = partial(_attempt_with, threads, task)
             self._futures[worker] = self._client.submit(call, workers=[worker], pure=False)
+            self._futures[worker].add_done_callback(lambda _: self._news.set())
 
     def _collect(self, worker: str, alive: bool) -> Ending | None:
         """The ending of the worker's task, or None if it is still running or will be run again."""
