@@ -30,7 +30,7 @@ from coindca_core.memory import available_memory
 _TRIES = 3
 _POLL_SECONDS = 0.5
 _PATIENCE_SECONDS = 30
-_LOCAL_CONFIG = {
+_LOCAL_CONFIG: dict[str, object] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
     "distributed.scheduler.worker-ttl": None,  # A long call that holds the GIL is not a death.
@@ -159,6 +159,7 @@ class _Dispatcher:
         task, future = self._busy[worker], self._futures[worker]
         if alive and not future.done():
             return None
+        ending: Ending | None
         try:
             ending = (task, *future.result(_PATIENCE_SECONDS)) if alive else self._retry(task)
         except TimeoutError:

@@ -1,0 +1,62 @@
+"""The files that a command's arguments name."""
+
+from __future__ import annotations
+
+import gzip
+import os
+import sys
+import tempfile
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from coindca_core.cli.console import say
+from coindca_core.errors import InputError
+from coindca_core.io.atomic import atomic_file
+
+
+def locate(argument: str) -> str:
+    """The path for a file argument, which may be an accession such as ``pdb:1UBI``."""
+    if ":" not in argument:
+        return argument
+    from coindca_core.remote import resolve
+
+    return os.fspath(resolve(argument, progress=lambda progress: say(progress.stage)))
+
+
+def check_files(inputs: Iterable[str | None], output: str = "-") -> None:
+    """Refuse, before any work is done, an output that cannot be written or is also an input."""
+    names = [name for name in inputs if name]
+    if names.count("-") > 1:
+        raise InputError("Standard input (-) can stand for only one file.")
+    if output == "-":
+        return
+    path = Path(output).expanduser()
+    if path.is_dir() or output.endswith(("/", os.sep)):
+        raise InputError(f"{output}: is a folder. Give the name of a file to write.")
+    if path.exists() and not os.access(path, os.W_OK):
+        raise InputError(f"{output}: is read-only. Choose another name for the output.")
+    if path.exists() and not path.is_file():
+        return
+    for name in names:
+        with suppress(OSError, RuntimeError):
+            read = os.fstat(sys.stdin.fileno()) if name == "-" else Path(name).expanduser().stat()
+            if os.path.samestat(read, path.stat()):
+                raise InputError(f"{output}: is also an input. Choose another name for the output.")
+    try:
+        tempfile.TemporaryFile(dir=path.resolve().parent).close()
+    except OSError as error:
+        raise InputError(
+            f"{output}: cannot be written: {error.strerror}. Check its folder."
+        ) from error
+
+
+def write_output(text: str, output: str) -> None:
+    """Write UTF-8 to a file, compressed if its name ends in ``.gz``, or to standard output."""
+    content = text.encode(errors="replace")
+    if output == "-":
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+        return
+    with atomic_file(Path(output).expanduser()) as file:
+        file.write(gzip.compress(content, mtime=0) if output.endswith(".gz") else content)

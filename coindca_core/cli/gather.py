@@ -1,0 +1,95 @@
+"""From the arguments of ``coindca predict`` to families and structures."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from coindca_core.cli.files import locate
+from coindca_core.errors import InputError
+from coindca_core.family import Family
+from coindca_core.io.alignments import read_family
+
+if TYPE_CHECKING:
+    from coindca_core.structure import Structure
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A family, the argument that named it, and its structure if it has one."""
+
+    family: Family
+    argument: str = ""
+    structure: Structure | None = None
+
+
+def given_entries(options: dict[str, Any]) -> list[Entry]:
+    """The target, then the auxiliaries that the user named."""
+    align = options["align"]
+    if options["example"]:
+        from coindca_core.examples import load_example
+
+        example = load_example(options["example"])
+        families = (example.target, *example.auxiliaries)
+        structures = (example.structure, *example.auxiliary_structures)
+        entries = [Entry(f, structure=s) for f, s in zip(families, structures, strict=True)]
+    else:
+        target = read_family(locate(options["target"]), query=options["query"], align=align)
+        entries = [Entry(target, options["target"])]
+    return entries + [Entry(read_family(locate(aux), align=align), aux) for aux in options["aux"]]
+
+
+def with_structures(entries: Sequence[Entry], options: dict[str, Any]) -> list[Entry]:
+    """Give the target and the auxiliaries the structures and chains that the user chose."""
+    files = [options["structure"], *_paired("--aux-structure", options["aux_structure"], entries)]
+    chains = [options["chain"], *_paired("--aux-chain", options["aux_chain"], entries)]
+    return list(map(_with_structure, entries, files, chains))
+
+
+def _with_structure(entry: Entry, file: str | None, chain: str | None) -> Entry:
+    structure = entry.structure
+    if file is not None:
+        from coindca_core.io.structures import read_structure
+
+        structure = read_structure(locate(file))
+    if chain is not None:
+        if structure is None:
+            raise InputError(f"{entry.family.name}: has a chain chosen, but no structure.")
+        structure = structure.select(chain)
+    return replace(entry, structure=structure)
+
+
+def _paired(flag: str, values: Sequence[str], entries: Sequence[Entry]) -> list[str | None]:
+    """A value or None for each auxiliary: from ``NAME=VALUE``, or one each in their order."""
+    auxiliaries = entries[1:]
+    if values and not auxiliaries:
+        raise InputError(f"{flag} is given, but there is no auxiliary. Add one with --aux.")
+    named = [value for value in values if "=" in value and not os.path.lexists(value)]
+    if not named and len(values) == len(auxiliaries):
+        return list(values)
+    choices = ", ".join(entry.family.name for entry in auxiliaries)
+    if len(named) < len(values):
+        raise InputError(
+            f"{flag}: give one for each auxiliary, in order, or name the auxiliary of every one, "
+            f"as in {flag} {auxiliaries[0].family.name}=... The auxiliaries are {choices}."
+        )
+    paired: list[str | None] = [None] * len(auxiliaries)
+    for value in named:
+        matches = [
+            (index, value.removeprefix(f"{name}="))
+            for index, entry in enumerate(auxiliaries)
+            for name in {entry.argument, entry.family.name}
+            if name and value.startswith(f"{name}=")
+        ]
+        if len(matches) != 1:
+            raise InputError(
+                f"{flag} {value}: names {'several auxiliaries' if matches else 'no auxiliary'}. "
+                f"Before the =, put a file as given to --aux, or one of: {choices}."
+            )
+        index, own = matches[0]
+        if paired[index] is not None:
+            raise InputError(f"{flag} is given twice for {auxiliaries[index].family.name}.")
+        paired[index] = own
+    return paired

@@ -1,0 +1,126 @@
+"""The options that several commands share. Those for settings are made from `SETTINGS`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+from coindca_core.io.contacts import FORMATS
+from coindca_core.methods import METHODS
+from coindca_core.parameters import SETTINGS, Parameters, Setting
+
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+
+_HEADINGS = {"main": "Method", "preprocessing": "Preprocessing", "solver": "Solver"}
+
+
+class _Option(click.Option):
+    def __init__(self, *arguments: Any, heading: str, **details: Any) -> None:
+        super().__init__(*arguments, **details)
+        self.heading = heading
+
+
+class Command(click.Command):
+    """A command whose help lists its options under headings."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                sections.setdefault(getattr(parameter, "heading", "Other"), []).append(record)
+        if any(parameter.name == "method" for parameter in self.params):
+            sections["Methods"] = [(method.name, method.summary) for method in METHODS.values()]
+        for heading, records in sections.items():
+            with formatter.section(heading):
+                formatter.write_dl(records, col_max=26)
+
+
+def option(heading: str, *names: str, **details: Any) -> Decorator:
+    """`click.option`, listed under `heading`."""
+    return click.option(*names, cls=_Option, heading=heading, **details)
+
+
+def _all_of(decorators: Iterable[Decorator]) -> Decorator:
+    bottom_up = list(decorators)[::-1]
+
+    def decorate(function: Callable[..., None]) -> Callable[..., None]:
+        for decorator in bottom_up:
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def _setting_option(setting: Setting) -> Decorator:
+    flag, help = setting.flag, setting.help
+    details: dict[str, Any] = {"default": setting.default, "show_default": True}
+    if isinstance(setting.default, bool):
+        flag = f"{flag}/--no{flag[1:]}"
+    elif setting.choices:
+        details["type"] = click.Choice(setting.choices, case_sensitive=False)
+        details["metavar"] = "NAME" if len(setting.choices) > 3 else None
+    elif setting.limits:
+        details["metavar"] = "N" if isinstance(setting.default, int) else "X"
+    else:
+        details["metavar"] = "FROM-TO"
+    return option(_HEADINGS[setting.group], flag, help=help, **details)
+
+
+def setting_options(*, without: tuple[str, ...] = ()) -> Decorator:
+    """An option for each of `SETTINGS`."""
+    return _all_of(_setting_option(each) for each in SETTINGS.values() if each.name not in without)
+
+
+def take_parameters(options: dict[str, Any]) -> Parameters:
+    """The `Parameters` among a command's `options`."""
+    return Parameters(**{name: options[name] for name in SETTINGS if name in options})
+
+
+def _check_cutoff(ctx: click.Context, parameter: click.Parameter, value: float) -> float:
+    if not 0 < value <= 100:
+        raise click.BadParameter("must be a distance in Å, above 0 and up to 100.")
+    return value
+
+
+contact_options = _all_of(
+    [
+        option(
+            "Output",
+            "--atom",
+            type=click.Choice(["CA", "CB"], case_sensitive=False),
+            default="CA",
+            metavar="CA|CB",
+            show_default=True,
+            help="The atoms whose distance makes a contact. Glycine's CB is its CA.",
+        ),
+        option(
+            "Output",
+            "--cutoff",
+            default=8.0,
+            metavar="X",
+            show_default=True,
+            callback=_check_cutoff,
+            help="A contact's atoms are closer than this, in Å.",
+        ),
+    ]
+)
+
+output_options = _all_of(
+    [
+        option(
+            "Output",
+            "--format",
+            type=click.Choice(list(FORMATS), case_sensitive=False),
+            default="csv",
+            metavar="NAME",
+            show_default=True,
+            help=f"One of {', '.join(FORMATS)}.",
+        ),
+        option(
+            "Output", "--top", metavar="N|L/k", help="Write only the best pairs: 100, L, L/5 or 2L."
+        ),
+        contact_options,
+    ]
+)
