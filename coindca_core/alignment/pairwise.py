@@ -22,7 +22,7 @@ from coindca_core.alignment.significance import evalue
 from coindca_core.arrays import Floats
 from coindca_core.compiled import kernel
 
-DOUBLE_GAP = 0.3
+DOUBLE_GAP = 0.18
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,29 +46,80 @@ class Comparison:
 
 def compare(first: Profile, second: Profile) -> Comparison:
     """Align two profiles by the forward–backward algorithm."""
-    odds = np.log(first.odds.astype(float) @ second.odds.T)
-    gaps = [
-        np.log(weights, dtype=float)
-        for weights in (first.skips, first.breaks, second.skips, second.breaks)
-    ]
-    forward = _forward(odds, *gaps)
-    backward = _forward(np.flip(odds).copy(), *(np.flip(weights).copy() for weights in gaps))
-    peak = forward.max()
-    total = peak + math.log(np.exp(forward - peak).sum())
-    posteriors = np.exp(np.minimum(forward + np.flip(backward) - odds - total, 0))
-    score = float(total / math.log(2))
-    return Comparison(posteriors, score, evalue(score, first, second))
+    odds = first.odds @ second.odds.T
+    forward = _log_weights(odds, first, second)
+    backward = _log_weights(np.flip(odds).copy(), first.reversed(), second.reversed())
+    total = _log_sum(forward)
+    posteriors = np.exp(np.minimum(forward + np.flip(backward) - np.log(odds) - total, 0))
+    score = total / math.log(2)
+    return Comparison(posteriors, score, pair_evalue(score, first, second))
+
+
+def pair_score(first: Profile, second: Profile) -> float:
+    """The `score` of `compare`, at a small part of its cost."""
+    odds = first.odds @ second.odds.T
+    _, total = _forward(odds, first.skips, first.breaks, second.skips, second.breaks)
+    if math.isfinite(total):
+        return math.log2(total)
+    return _log_sum(_log_weights(odds, first, second)) / math.log(2)
+
+
+def pair_evalue(score: float, first: Profile, second: Profile) -> float:
+    """The `evalue` of `compare`, given its score."""
+    return evalue(score, first, second, decoy=pair_score(first, second.reversed()))
+
+
+def _log_weights(odds: Floats, first: Profile, second: Profile) -> Floats:
+    """The log of the summed weight of the alignments that end at each match."""
+    factors = (odds, first.skips, first.breaks, second.skips, second.breaks)
+    weights, total = _forward(*factors)
+    # Only long, close relatives overflow.
+    return np.log(weights) if math.isfinite(total) else _log_forward(*map(np.log, factors))
+
+
+def _log_sum(logarithms: Floats) -> float:
+    peak = logarithms.max()
+    return float(peak + np.log(np.exp(logarithms - peak).sum()))
 
 
 @kernel
 def _forward(
     odds: Floats, skips: Floats, breaks: Floats, other_skips: Floats, other_breaks: Floats
+) -> tuple[Floats, float]:
+    """The summed weight of the alignments that end at each match, and of them all."""
+    rows, columns = odds.shape
+    # Entry j + 1 holds the chains that have used up column j of the second profile. Those `down`
+    # are in a gap over the first profile only; those `across` have passed over some of the second.
+    matches = np.zeros((rows + 1, columns + 1))
+    down, across = np.zeros(columns + 1), np.zeros(columns + 1)
+    total = 0.0
+    for i in range(rows):
+        above, match = matches[i], matches[i + 1]
+        before, after, skip = breaks[i], breaks[i + 1], skips[i]
+        # The first three loops have no chain from one column to the next, and so vectorise.
+        for j in range(columns):
+            gap = (down[j] + across[j]) * before * other_breaks[j]
+            match[j + 1] = odds[i, j] * (1 + above[j] + gap)
+            total += match[j + 1]
+        for j in range(columns + 1):
+            down[j] = (above[j] * before * other_breaks[j] + down[j]) * skip
+        for j in range(columns):
+            opened = match[j] * after * other_breaks[j] + down[j] * DOUBLE_GAP
+            across[j + 1] = opened * other_skips[j]
+        run = 0.0
+        for j in range(columns):
+            run = run * other_skips[j] + across[j + 1]
+            across[j + 1] = run
+    return matches[1:, 1:], total
+
+
+@kernel
+def _log_forward(
+    odds: Floats, skips: Floats, breaks: Floats, other_skips: Floats, other_breaks: Floats
 ) -> Floats:
-    """The summed weight of the alignments that end at each match. All values are logarithms."""
+    """`_forward` with every value a logarithm: much slower, but it cannot overflow."""
     rows, columns = odds.shape
     forward = np.empty((rows, columns))
-    # Entry j + 1 holds the chains that have used up column j of the second profile. `down` ones
-    # are in a gap in the first profile only; `across` ones have passed a column of the second.
     match = np.full(columns + 1, -np.inf)
     down = np.full(columns + 1, -np.inf)
     across = np.full(columns + 1, -np.inf)

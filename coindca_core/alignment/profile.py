@@ -7,9 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from coindca_core.alignment.substitution import BACKGROUND, CONDITIONAL
-from coindca_core.alphabet import GAP, STATES
+from coindca_core.alphabet import AMINO_ACIDS, GAP, STATES
 from coindca_core.arrays import Floats, Residues
 from coindca_core.compiled import kernel
+
+# Chosen for agreement with superposed structures and with HHsearch, on training families.
+# A change needs a new calibration of E-values, and a new library format version.
+_HALF_DIVERSITY = 1.75  # Amino acids to a column at which half the profile is pseudocounts.
+_DIVERSITY_POWER = 1.3
+_BACKGROUND_COLUMNS = 50  # Steadies the composition of a short family.
+_MATCH = 0.955  # Below 1, so that an alignment does not grow by chance.
+_SKIP = 0.8
+_DELETED_SKIP = 0.75
+_GAP = 0.008
+_EDGE_GAP = 0.2
+_BURIAL_COST = 3.4
+_HYDROPHOBIC = np.array([letter in "CFILMVWY" for letter in AMINO_ACIDS], dtype=float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,39 +31,67 @@ class Profile:
 
     Attributes
     ----------
-    probabilities
-        Amino-acid probabilities with pseudocounts, columns × 20.
     odds
         Columns × 20. The dot product of two families' rows is the odds that the columns match.
     skips
         For each column, the weight of passing over it inside a gap.
     breaks
         The weight of a gap that starts or ends before each column, and after the last.
-    diversity
-        The effective number of amino acids in a column, from 1 to 20.
+    composition
+        The family's own amino-acid frequencies, against which `odds` are taken.
+    information
+        The mean log odds of a column matching itself, in nats.
     """
 
-    probabilities: Floats
     odds: Floats
     skips: Floats
     breaks: Floats
-    diversity: float
+    composition: Floats
+    information: float
+
+    @property
+    def probabilities(self) -> Floats:
+        """Amino-acid probabilities with pseudocounts, columns × 20."""
+        weights = self.odds * np.sqrt(self.composition)
+        return weights / weights.sum(axis=1, keepdims=True)
+
+    def reversed(self) -> Profile:
+        """The columns in the opposite order: the same composition and repeats, but no relatives."""
+        odds, skips, breaks = (array[::-1].copy() for array in (self.odds, self.skips, self.breaks))
+        return Profile(odds, skips, breaks, self.composition, self.information)
 
 
 def build_profile(residues: Residues) -> Profile:
     """Build the profile of preprocessed rows, in time linear in their number."""
     counts, deleted, edges = _tally(residues, _position_weights(residues))
+    deleted = np.minimum(deleted, 0.95)
+    probabilities = _with_pseudocounts(counts)
+
+    # Odds are taken against the geometric mean of the two families' own compositions, so that
+    # a shared bias, as of two membrane proteins, earns nothing.
+    composition = probabilities.sum(axis=0) + _BACKGROUND_COLUMNS * BACKGROUND
+    composition /= composition.sum()
+    odds = probabilities / np.sqrt(composition)
+    information = float(np.log((odds**2).sum(axis=1)).mean())
+    odds *= _MATCH * (1 - deleted[:, None]) ** 0.25
+
+    # Gaps fall where the family has its own, and in polar stretches, which tend to be loops.
+    skips = _SKIP + (1 - _SKIP) * _DELETED_SKIP * deleted
+    burial = np.convolve((probabilities - composition) @ _HYDROPHOBIC, [1, 2, 2, 1])[1:-1] / 6
+    # A gap pays four breaks: one in each profile at each of its ends.
+    breaks = (_GAP * np.exp(-_BURIAL_COST * burial) + _EDGE_GAP * edges) ** 0.25
+    return Profile(odds, skips, breaks, composition, information)
+
+
+def _with_pseudocounts(counts: Floats) -> Floats:
+    """Mix in BLOSUM62's substitutions: the more, the less the family's own rows vary."""
+    counts = counts + 1e-9 * BACKGROUND
     filled = counts.sum(axis=1)
-    frequencies = (counts + 1e-9 * BACKGROUND) / (filled[:, None] + 1e-9)
+    frequencies = counts / filled[:, None]
     entropy = -(frequencies * np.log(frequencies)).sum(axis=1)
-    diversity = float(np.exp(np.average(entropy, weights=filled + 1e-9)))
-    mixing = 1 / (1 + diversity / 2.5)
-    probabilities = (1 - mixing) * frequencies + mixing * frequencies @ CONDITIONAL
-    composition = 0.9 * probabilities.mean(axis=0) + 0.1 * BACKGROUND
-    odds = probabilities / np.sqrt(composition) * (0.98 * (1 - deleted[:, None]) ** 0.25)
-    skips = 0.6 + 0.3 * deleted
-    breaks = (0.008 + 0.2 * edges) ** 0.25
-    return Profile(probabilities, odds, skips, breaks, diversity)
+    diversity = np.exp(np.average(entropy, weights=filled))
+    share = 1 / (1 + (diversity / _HALF_DIVERSITY) ** _DIVERSITY_POWER)
+    return (1 - share) * frequencies + share * frequencies @ CONDITIONAL
 
 
 @kernel
