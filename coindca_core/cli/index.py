@@ -1,0 +1,33 @@
+"""``coindca index``: build a library in which to search for relatives."""
+
+from __future__ import annotations
+
+import click
+
+from coindca_core.cli.console import say, warn
+from coindca_core.progress import Progress
+
+_REPORT_EVERY = 100
+
+
+@click.command("index")
+@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="FILE", required=True, help="The library file to write.")
+def command(sources: tuple[str, ...], output: str) -> None:
+    """Build a library of families to search.
+
+    Each SOURCE is an alignment, a folder of alignments, or a Stockholm file with many families,
+    such as Pfam-A. A family that cannot be read is listed and left out. The library holds the
+    alignments too, so the sources are not needed afterwards.
+    """
+    from coindca_core.library import build_library
+
+    library = build_library(sources, output, progress=_report)
+    for reason in library.skipped:
+        warn(f"Left out: {reason}")
+    say(f"{output}: families indexed: {len(library.names):,}; left out: {len(library.skipped):,}.")
+
+
+def _report(progress: Progress) -> None:
+    if progress.iteration and progress.iteration % _REPORT_EVERY == 0:
+        say(f"Indexed {progress.iteration:,} families, up to {progress.stage}.")

@@ -1,0 +1,87 @@
+"""``coindca search``: rank a target's relatives in a library."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from coindca_core.cli.console import say, warn
+from coindca_core.io.atomic import atomic_file
+
+if TYPE_CHECKING:
+    from coindca_core.library import Hit, Library
+
+
+@click.command("search")
+@click.argument("target")
+@click.option("--library", metavar="FILE", required=True, help="A library from `coindca index`.")
+@click.option(
+    "--evalue",
+    type=click.FloatRange(min=0),
+    default=1.0,
+    show_default=True,
+    help="The greatest E-value to list.",
+)
+@click.option(
+    "--top",
+    type=click.IntRange(min=1),
+    default=20,
+    show_default=True,
+    help="The most hits to list.",
+)
+@click.option(
+    "--save",
+    metavar="FOLDER",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Write each hit's alignment here, to choose among them with `predict --aux`.",
+)
+def command(target: str, library: str, evalue: float, top: int, save: Path | None) -> None:
+    """List the families in a library that are related to the alignment TARGET.
+
+    A hit that is the target's own family, or that repeats a better hit, is flagged, and
+    `predict --library` leaves it out.
+    """
+    from coindca_core.io.alignments import read_family
+    from coindca_core.library import Library
+
+    families = Library(library)
+    family = read_family(target)
+    for note in family.notes:
+        say(f"{family.name}: {note}")
+    hits = families.search(family, evalue=evalue, top=top)
+    if not hits:
+        say(f"No family in {library} has an E-value of {evalue:g} or less. Try a greater --evalue.")
+        return
+    click.echo(_table(hits))
+    if save:
+        _save(hits, families, save)
+
+
+def _table(hits: list[Hit]) -> str:
+    width = max(len(name) for name in ["family", *(hit.name for hit in hits)])
+    lines = [f"{'family':{width}}   E-value    score  coverage       rows  columns  flag"]
+    lines += [
+        f"{hit.name:{width}}  {hit.evalue:8.2g}  {hit.score:7.1f}  {hit.coverage:8.0%}  "
+        f"{hit.rows:9d}  {hit.columns:7d}  {hit.flag or ''}"
+        for hit in hits
+    ]
+    return "\n".join(
+        "".join(c if c.isprintable() else "?" for c in line).rstrip() for line in lines
+    )
+
+
+def _save(hits: list[Hit], library: Library, folder: Path) -> None:
+    from coindca_core.io.alignments import family_fasta
+
+    folder.mkdir(parents=True, exist_ok=True)
+    for hit in hits:
+        stem = re.sub(r"^\.|[^\w.-]", "_", hit.name)[:100]
+        path = folder / f"{stem}.fasta"
+        if path.exists():
+            warn(f"{path} exists already, so {hit.name} was not saved.")
+            continue
+        with atomic_file(path) as stream:
+            stream.write(family_fasta(library.family(hit.name)).encode())
