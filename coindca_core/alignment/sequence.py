@@ -21,13 +21,16 @@ if TYPE_CHECKING:
     from pyhmmer.plan7 import HMM
 
 _PROFILE_ROWS = 2000
-_MAX_EVALUE = 1e-4
+_MAX_EVALUE = 1e-5
 _WORD = 4
 _TWIN_WORDS = 0.5  # The share of words in common at about 85% identity.
+_TWIN_OVERLAP = 20  # In words. Shorter fragments agree by chance.
 
 # Scores in bits.
-_CLIP = 10.0  # The cost of stopping while both residues and columns remain.
+_FRAGMENT = 5.0  # The cost of stopping short of the profile's end.
+_CLIP = 3.0  # The further cost if residues remain, as those of a tag do.
 _TWIN_BONUS = 4.0  # For agreeing with a row that is nearly the sequence itself.
+_TWIN_PENALTY = 1.5  # For differing from it.
 _LOOSE_GAP = 0.5  # The most a gap costs, per step, among unknown residues.
 
 # HMMER's order of transitions among the match, insert and delete states.
@@ -145,7 +148,8 @@ def _twins(codes: Residues, residues: Residues) -> Residues:
     shared = _shared_words(residues, words)
     best = residues[shared == shared.max()]
     overlaps = np.minimum((best != GAP).sum(axis=1), len(known)) - _WORD + 1
-    return best[shared.max() >= _TWIN_WORDS * np.maximum(overlaps, 4)]
+    least = np.clip(residues.shape[1] - _WORD, 1, _TWIN_OVERLAP)
+    return best[shared.max() >= _TWIN_WORDS * np.maximum(overlaps, least)]
 
 
 @kernel
@@ -165,7 +169,8 @@ def _shared_words(residues: Residues, words: Bools) -> Ints:
 def _favour(twins: Residues, emissions: Floats, transitions: Floats) -> None:
     """Change the scores in place so that the twins' own residues and gaps are preferred."""
     shares = (twins[:, :, None] == np.arange(STATES)).mean(axis=0)
-    emissions[:, :GAP] += _TWIN_BONUS * shares[:, :GAP]
+    agree, filled = shares[:, :GAP], 1 - shares[:, GAP:]
+    emissions[:, :GAP] += _TWIN_BONUS * agree - _TWIN_PENALTY * (filled - agree)
     skipped = shares[:, GAP] == 1
     here, following = skipped[:-1], skipped[1:]
     for step, taken in (
@@ -178,8 +183,13 @@ def _favour(twins: Residues, emissions: Floats, transitions: Floats) -> None:
 
 
 @kernel
+def _stop_cost(residues_left: int, columns_left: int) -> float:
+    return _FRAGMENT + _CLIP * (residues_left > 0) if columns_left else 0.0
+
+
+@kernel
 def _best_path(codes: Residues, emissions: Floats, transitions: Floats) -> Ints:
-    """Viterbi, free to start and end at an end of the sequence or of the profile."""
+    """Viterbi's path, which may start and end anywhere but prefers the ends of the profile."""
     length, columns = len(codes), len(emissions)
     origins = np.zeros((length, columns, 3), dtype=np.uint8)
     before, now = np.full((columns, 3), -np.inf), np.full((columns, 3), -np.inf)
@@ -188,7 +198,7 @@ def _best_path(codes: Residues, emissions: Floats, transitions: Floats) -> Ints:
         before, now = now, before
         floor = -_LOOSE_GAP if codes[i] == GAP else -np.inf
         for k in range(columns):
-            score, origin = (-_CLIP if i and k else 0.0), _START
+            score, origin = -_stop_cost(i, k), _START
             if k:
                 for state, step in ((_MATCH, _MM), (_INSERT, _IM), (_DELETE, _DM)):
                     value = before[k - 1, state] + transitions[k - 1, step]
@@ -204,7 +214,7 @@ def _best_path(codes: Residues, emissions: Floats, transitions: Floats) -> Ints:
             extended = before[k, _INSERT] + max(transitions[k, _II], floor)
             now[k, _INSERT] = max(opened, extended)
             origins[i, k, _INSERT] = _MATCH if opened >= extended else _INSERT
-            final = now[k, _MATCH] - (_CLIP if i < length - 1 and k < columns - 1 else 0.0)
+            final = now[k, _MATCH] - _stop_cost(length - 1 - i, columns - 1 - k)
             if final > best:
                 best, last_position, last_column = final, i, k
 
