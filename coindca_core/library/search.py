@@ -108,7 +108,7 @@ class Library:
             sketch = Sketch(self._archive.profile(number), self._archive.sample(number))
             flag = repeats = None
             if _same_family(sketch, query):
-                flag = "It is the target's own family."
+                flag = "It is the target's own family: they share many sequences."
             elif repeats := next((n for n in distinct if _same_family(sketch, distinct[n])), None):
                 flag = f"It repeats {repeats}."
             else:
