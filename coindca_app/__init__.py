@@ -1,1 +1,5 @@
-"""The CoinDCA dashboard."""
+"""The CoinDCA dashboard, built with Panel."""
+
+from coindca_app.page import dashboard
+
+__all__ = ["dashboard"]

@@ -1,0 +1,87 @@
+"""Slow work, kept off the thread that serves the page."""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from threading import Lock, Thread
+from typing import Any
+
+import panel as pn
+from panel.io.state import set_curdoc
+
+from coindca_core.errors import Cancelled, InputError
+
+Dispatch = Callable[[Callable[[], None]], None]
+"""Called from any thread, it has a function run on the page's thread."""
+
+
+def page_dispatch() -> Dispatch:
+    """The `Dispatch` of the current browser tab, or else of the notebook."""
+    document = pn.state.curdoc
+    if document is not None and document.session_context is not None:
+
+        def dispatch(callback: Callable[[], None]) -> None:
+            with suppress(AttributeError):  # Bokeh empties the document of a closed tab.
+                document.add_next_tick_callback(partial(_in_document, document, callback))
+
+        return dispatch
+    try:
+        return partial(_in_loop, asyncio.get_running_loop())
+    except RuntimeError:
+        return lambda callback: callback()
+
+
+def _in_document(document: Any, callback: Callable[[], None]) -> None:
+    with set_curdoc(document), pn.io.hold(document):
+        callback()
+
+
+def _in_loop(loop: asyncio.AbstractEventLoop, callback: Callable[[], None]) -> None:
+    loop.call_soon_threadsafe(callback)
+
+
+class Worker:
+    """Does jobs in order on one thread, which lives only while there are some.
+
+    It is a daemon, unlike an executor's, so Ctrl-C does not wait for a long run.
+    """
+
+    def __init__(self, dispatch: Dispatch) -> None:
+        self._dispatch = dispatch
+        self._jobs: deque[Callable[[], None]] = deque()
+        self._lock = Lock()
+
+    def submit(
+        self,
+        work: Callable[[], Any],
+        done: Callable[[Any], None],
+        failed: Callable[[Exception], None],
+    ) -> None:
+        """Call `work`, then on the page's thread `done` with its result or `failed`."""
+
+        def job() -> None:
+            try:
+                outcome = partial(done, work())
+            except Exception as error:
+                if not isinstance(error, InputError | Cancelled):
+                    logging.getLogger(__name__).exception("A dashboard job failed.")
+                outcome = partial(failed, error.with_traceback(None))
+            self._dispatch(outcome)
+
+        with self._lock:
+            self._jobs.append(job)
+            if len(self._jobs) == 1:
+                Thread(target=self._drain, daemon=True).start()
+
+    def _drain(self) -> None:
+        while True:
+            self._jobs[0]()
+            with self._lock:
+                self._jobs.popleft()
+                if not self._jobs:
+                    return

@@ -1,0 +1,171 @@
+"""The inputs and settings of one tab, and the runs that turn them into a result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from threading import Event
+from typing import Any
+
+import param
+
+from coindca_app.jobs import Dispatch, Worker
+from coindca_core import Analysis, InputError, Parameters, Prediction, Progress
+from coindca_core.io.saved import File, Inputs
+from coindca_core.methods import METHODS
+
+
+@dataclass(frozen=True)
+class Result:
+    """A prediction, and what it was made from."""
+
+    inputs: Inputs
+    prediction: Prediction
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Something that went wrong, and perhaps a `remedy` behind a button with the label `offer`."""
+
+    message: str
+    offer: str = ""
+    remedy: Callable[[], None] | None = None
+
+    @classmethod
+    def of(cls, error: Exception) -> Problem:
+        """The error in words."""
+        if isinstance(error, InputError):
+            return cls(str(error))
+        if isinstance(error, MemoryError):
+            return cls("Memory ran out. Analyse fewer columns, or use fewer auxiliaries.")
+        return cls(f"Unexpected {type(error).__name__}: {error}. The server's log has the details.")
+
+
+def used_prior(inputs: Inputs, parameters: Parameters) -> File | None:
+    """The user's prior, unless the method takes none."""
+    return inputs.prior if "lambda2" in METHODS[parameters.method].penalties else None
+
+
+class Runs(param.Parameterized):
+    """Keeps `result` in step with `inputs` and `parameters`. Use it from the page's thread only."""
+
+    inputs = param.Parameter(Inputs(()))
+    parameters = param.Parameter(Parameters())
+    automatic = param.Boolean(True, doc="Whether every change starts a run.")
+    result = param.Parameter(None, doc="The last good Result.")
+    progress = param.Parameter(None, doc="The Progress of the run under way, if there is one.")
+    gaps = param.Parameter((), doc="The duality gaps of the solve under way, or the last one.")
+    problem = param.Parameter(None)
+
+    def __init__(self, dispatch: Dispatch) -> None:
+        super().__init__()
+        self.dispatch = dispatch
+        self._worker = Worker(dispatch)
+        self._analysis = Analysis()
+        self._cancel = Event()
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the result is that of the present inputs and settings."""
+        result = self.result
+        return bool(result) and (result.inputs, result.prediction.parameters) == (
+            self.inputs,
+            self.parameters,
+        )
+
+    def adjust(self, **settings: Any) -> None:
+        """Change some settings."""
+        self.change(parameters=replace(self.parameters, **settings))
+
+    def change(self, **values: Any) -> None:
+        """Set `inputs`, `parameters` or both. Any run under way is stale, and is dropped."""
+        with param.parameterized.batch_call_watchers(self):
+            self.cancel()
+            self.param.update(**values)
+            if not self.is_current and (self.automatic or self._only_structures_differ()):
+                self.run()
+
+    def revert(self) -> None:
+        """Put the inputs and settings back to those of the result."""
+        if self.result:
+            parameters = self.result.prediction.parameters
+            self.change(inputs=self.result.inputs, parameters=parameters, problem=None)
+
+    def run(self) -> None:
+        """Start a run, in place of any that is under way."""
+        if not self.inputs.families:
+            return
+        self._cancel.set()
+        self._cancel = cancel = Event()
+
+        def unless_stale(callback: Callable[[Any], None]) -> Callable[[Any], None]:
+            return lambda value: None if cancel.is_set() else callback(value)
+
+        def report(progress: Progress) -> None:
+            self.dispatch(partial(unless_stale(self._advance), progress))
+
+        inputs = self.inputs
+        target, *auxiliaries = inputs.enabled
+        structures = [entry.structure for entry in auxiliaries]
+        if self._only_structures_differ():
+            work = partial(self.result.prediction.with_structures, target.structure, structures)
+        else:
+            prior, alignment = used_prior(inputs, self.parameters), inputs.family_alignment
+            work = partial(
+                self._analysis.predict,
+                target.family,
+                [entry.family for entry in auxiliaries],
+                parameters=self.parameters,
+                structure=target.structure,
+                auxiliary_structures=structures,
+                prior=prior and prior.open(),
+                family_alignment=alignment and alignment.open(),
+                progress=report,
+                cancel=cancel,
+            )
+        self.param.update(progress=Progress("Starting"), gaps=())
+        done = unless_stale(lambda prediction: self.accept(Result(inputs, prediction)))
+        self._worker.submit(work, done, unless_stale(self._fail))
+
+    def cancel(self) -> None:
+        """Stop the run under way. Nothing more is heard from it."""
+        self._cancel.set()
+        self.param.update(progress=None, gaps=self.result.prediction.gaps if self.result else ())
+
+    def accept(self, result: Result) -> None:
+        """Take a finished result."""
+        self.param.update(result=result, progress=None, gaps=result.prediction.gaps)
+
+    def close(self) -> None:
+        """Stop working, and let go of what is large."""
+        self._cancel.set()
+        self._analysis = Analysis()
+        with param.discard_events(self):
+            self.param.update(
+                {name: self.param[name].default for name in self.param if name != "name"}
+            )
+
+    def _advance(self, progress: Progress) -> None:
+        gaps = self.gaps
+        if progress.gap is not None and progress.iteration is not None:
+            gaps = (*gaps[: max(progress.iteration - 1, 0)], progress.gap)
+        self.param.update(progress=progress, gaps=gaps)
+
+    def _fail(self, error: Exception) -> None:
+        self.cancel()
+        problem = Problem.of(error)
+        self.problem = (
+            replace(problem, offer="Undo", remedy=self.revert) if self.result else problem
+        )
+
+    def _only_structures_differ(self) -> bool:
+        def solved(inputs: Inputs) -> tuple[Any, ...]:
+            families = [entry.family for entry in inputs.enabled]
+            return families, inputs.prior, inputs.family_alignment
+
+        return (
+            self.result is not None
+            and self.result.prediction.parameters == self.parameters
+            and solved(self.result.inputs) == solved(self.inputs)
+        )

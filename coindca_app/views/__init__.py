@@ -1,0 +1,1 @@
+"""The parts of the page. Each is handed the store, and knows no other part."""

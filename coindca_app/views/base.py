@@ -1,0 +1,94 @@
+"""What every templated view shares."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, ClassVar
+
+import param
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from panel.viewable import Viewer
+
+from coindca_app.components import Markup
+from coindca_app.runs import Problem
+from coindca_app.store import Store
+from coindca_core import InputError, limits
+from coindca_core.display import colours
+
+
+def number(value: Any, format: str = ".3g") -> str:
+    """A value as the page writes it.
+
+    >>> number(1e-06), number(float("nan")), number(0.256, ".0%"), number((20, 180))
+    ('1e-6', '–', '26%', '20-180')
+    """
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "–"
+    if isinstance(value, tuple):
+        return "-".join(map(str, value))
+    return value if isinstance(value, str) else f"{value:{format}}".replace("e-0", "e-")
+
+
+TEMPLATES = Environment(
+    loader=PackageLoader("coindca_app"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+TEMPLATES.filters["number"] = number
+TEMPLATES.globals.update(colours=colours, zip=zip)
+
+
+class View(Viewer):
+    """Renders `template` whenever one of the store's `watched` parameters changes.
+
+    An element with ``data-do="name"`` calls the view's ``do_name`` method. The template sees
+    `store`, `shown`, `view` and whatever `context` adds.
+    """
+
+    template: ClassVar[str]
+    watched: ClassVar[tuple[str, ...]]
+
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self.store = store
+        self.markup = Markup(self.act, sizing_mode="stretch_width")
+        store.param.watch(self.refresh, list(self.watched))
+        self.refresh()
+
+    def __panel__(self) -> Markup:
+        return self.markup
+
+    def context(self) -> dict[str, Any]:
+        """More names for the template."""
+        return {}
+
+    def refresh(self, *_: Any) -> None:
+        """Bring the view up to date."""
+        self.markup.html = self.render(self.template, **self.context())
+
+    def render(self, template: str, **names: Any) -> str:
+        """Fill in a template."""
+        names |= {"store": self.store, "shown": self.store.shown, "view": self}
+        return TEMPLATES.get_template(template).render(names)
+
+    def act(self, action: str, arguments: list[Any]) -> None:
+        """Do what the user asked, or show why not. The last action's problem is over."""
+        with param.parameterized.batch_call_watchers(self.store):
+            self.store.problem = None
+            try:
+                getattr(self, f"do_{action}")(*arguments)
+            except InputError as error:
+                self.store.problem = Problem.of(error)
+
+    def do_refuse(self, name: str) -> None:
+        limit = f"{limits.MAX_TEXT_BYTES / 1e9:g} GB"
+        raise InputError(f"{name}: is over the limit of {limit}. Give a smaller file.")
+
+    def do_unreadable(self, name: str) -> None:
+        raise InputError(f"{name}: the browser could not read it. Give a file, not a folder.")
+
+    def do_tab(self, tab: str) -> None:
+        self.store.tab = tab

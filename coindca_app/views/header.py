@@ -1,0 +1,83 @@
+"""The bar along the top: the state of the run, notes, problems, downloads and help."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from coindca_app import loading
+from coindca_app.downloads import DOWNLOADS, Snapshot
+from coindca_app.runs import used_prior
+from coindca_app.views.base import View
+from coindca_core import load_example
+from coindca_core.examples import example_names
+from coindca_core.io.saved import File
+
+
+class Header(View):
+    """Always says whether the picture matches the controls."""
+
+    template = "header.html"
+    watched = ("inputs", "parameters", "result", "progress", "gaps", "problem", "pinned", "tasks")
+
+    def context(self) -> dict[str, Any]:
+        return {
+            "examples": [load_example(name) for name in example_names()],
+            "downloads": DOWNLOADS,
+            "notes": self._notes(),
+            "descent": self._descent(),
+        }
+
+    def _notes(self) -> list[str]:
+        result = self.store.result
+        if result is None:
+            return []
+        prediction, parameters = result.prediction, result.prediction.parameters
+        notes = prediction.notes
+        if prediction.gaps and prediction.gaps[-1] > parameters.tolerance:
+            notes.append("The solver stopped before it converged. Allow more iterations.")
+        if result.inputs.prior and not used_prior(result.inputs, parameters):
+            notes.append(f"The method {parameters.method} does not use your prior.")
+        return notes
+
+    def _descent(self) -> str:
+        """The duality gaps as points of a 64×20 picture, whose floor is the tolerance."""
+        gaps = np.array(self.store.gaps)
+        heights = np.log(np.maximum(gaps / self.store.parameters.tolerance, 1))
+        across = np.linspace(1, 63, max(len(gaps), 8))
+        down = 18 - 16 * heights / (heights.max(initial=0) or 1)
+        return " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(across, down, strict=False))
+
+    def act(self, action: str, arguments: list[Any]) -> None:
+        problem = self.store.problem
+        super().act("dismiss" if action == "remedy" else action, arguments)
+        if action == "remedy" and problem and problem.remedy:
+            problem.remedy()
+
+    def do_dismiss(self) -> None:
+        self.store.problem = None
+
+    def do_run(self) -> None:
+        self.store.run()
+
+    def do_cancel(self) -> None:
+        self.store.cancel()
+
+    def do_revert(self) -> None:
+        self.store.revert()
+
+    def do_pin(self) -> None:
+        self.store.pin()
+
+    def do_example(self, name: str) -> None:
+        loading.open_example(self.store, name)
+
+    def do_open(self, file: File) -> None:
+        loading.open_saved(self.store, file)
+
+    def do_download(self, kind: str) -> None:
+        store = self.store
+        work = partial(DOWNLOADS[kind].file, Snapshot(store.result, store.shown, store.triangle))
+        store.background("Preparing the download", work, self.markup.download)

@@ -1,0 +1,72 @@
+"""A control for each of `SETTINGS`."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from typing import Any
+
+from coindca_app.views.base import View
+from coindca_core import Parameters
+from coindca_core.methods import METHODS
+from coindca_core.parameters import SETTINGS, Setting
+
+_PENALTIES = {name for method in METHODS.values() for name in method.penalties}
+_STEPS = 100
+
+
+class Settings(View):
+    """The main settings, with the others folded away. A slider counts when it is let go."""
+
+    template = "settings.html"
+    watched = ("parameters", "automatic")
+
+    def context(self) -> dict[str, Any]:
+        parameters = self.store.parameters
+        return {
+            "settings": SETTINGS.values(),
+            "methods": METHODS,
+            "idle": _PENALTIES - set(METHODS[parameters.method].penalties),
+            "is_default": parameters == Parameters(),
+        }
+
+    @staticmethod
+    def slider(setting: Setting, value: float) -> dict[str, str]:
+        """The attributes of a range input. A logarithmic one runs over exponents."""
+        assert setting.slider is not None
+        low, high = setting.slider
+        value = min(max(value, low), high)
+        if setting.log:
+            low, high, value = map(math.log10, (low, high, value))
+            step = 1 if high - low > 10 else "any"
+        else:
+            step = 1 if isinstance(setting.default, int) else _round_step((high - low) / _STEPS)
+        attributes = {"min": low, "max": high, "step": step, "value": value}
+        return {name: str(number) for name, number in attributes.items()}
+
+    def do_set(self, name: str, value: str | bool) -> None:
+        self.store.adjust(**{name: _parse(SETTINGS[name], value)})
+
+    def do_reset(self) -> None:
+        self.store.change(parameters=Parameters())
+
+    def do_automatic(self, automatic: bool) -> None:
+        self.store.automatic = bool(automatic)
+        if automatic and not self.store.is_current and not self.store.progress:
+            self.store.run()
+
+
+def _round_step(step: float) -> float:
+    return 10 ** math.floor(math.log10(step) + 0.5)
+
+
+def _parse(setting: Setting, value: str | bool) -> Any:
+    """Typed text as a value. What is no number is left for the setting to refuse."""
+    if isinstance(value, bool):
+        return value
+    if not value.strip():
+        return setting.default
+    if setting.limits:
+        with suppress(ValueError):
+            return type(setting.default)(value.replace("−", "-"))
+    return value

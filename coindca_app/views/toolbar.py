@@ -1,0 +1,36 @@
+"""The display controls, which never start a run."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from coindca_app.views.base import View
+from coindca_core import InputError
+from coindca_core.display import Display
+
+_DEPTHS = (0.1, 0.2, 0.5, 1.0, 1.5, 2.0, 3.0)
+_SEPARATIONS = (3, 6, 13, 25)
+
+
+class Toolbar(View):
+    """Filter, depth, colouring, separation and contact definition."""
+
+    template = "toolbar.html"
+    watched = ("shown", "display")
+
+    def context(self) -> dict[str, Any]:
+        shown = self.store.shown
+        display = shown.display if shown else self.store.display
+        return {
+            "display": display,
+            "depths": {d: Display(depth=d).top for d in sorted({*_DEPTHS, display.depth})},
+            "separations": sorted({*_SEPARATIONS, display.min_separation}),
+            "statuses": [shown.status(pair) for pair in shown.best] if shown else [],
+        }
+
+    def do_show(self, name: str, text: str) -> None:
+        try:
+            value = type(getattr(Display(), name))(text)
+        except ValueError:
+            raise InputError(f"{name} must be a number, not {text!r}.") from None
+        self.store.show(**{name: value})

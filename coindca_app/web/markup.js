@@ -1,0 +1,151 @@
+// The browser half of components.Markup.
+const PIECE = 4_000_000;
+
+// Fields that the user is in the middle of changing. An update leaves their values alone.
+const editing = new WeakSet();
+
+// Make `node`'s children equal to `wanted`'s, keeping focus, scrolling and open folds.
+function morph(node, wanted) {
+  const children = [...wanted.childNodes];
+  while (node.childNodes.length > children.length) node.lastChild.remove();
+  children.forEach((next, place) => {
+    const old = node.childNodes[place];
+    if (!old) node.append(next);
+    else if (old.nodeName !== next.nodeName || old.id !== next.id) old.replaceWith(next);
+    else if (old.nodeType !== Node.ELEMENT_NODE) old.nodeValue = next.nodeValue;
+    else if (!old.isEqualNode(next)) {
+      for (const name of old.getAttributeNames())
+        if (name !== "open" && !next.hasAttribute(name)) old.removeAttribute(name);
+      for (const { name, value } of next.attributes)
+        if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+      morph(old, next);
+    }
+  });
+}
+
+// Show in each field what the server holds, also after it has refused a value.
+function resetFields(el) {
+  for (const field of el.querySelectorAll("input:not([type=file]), select")) {
+    if (editing.has(field) || field.form) continue;
+    if (field.type === "checkbox") field.checked = field.defaultChecked;
+    else if (field.options) field.value = field.querySelector("[selected]")?.value ?? "";
+    else if (field.value !== field.defaultValue) field.value = field.defaultValue;
+  }
+}
+
+// A slider moves the text field beside it, whose text is what gets sent.
+function readout(slider) {
+  const field = slider.parentNode.querySelector("input[type=text]");
+  const value = "log" in slider.dataset ? Number((10 ** slider.value).toPrecision(2)) : +slider.value;
+  field.value = value && value < 1e-4 ? value.toExponential() : String(value);
+  return field;
+}
+
+function save(name, content) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([content]));
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+export function render({ model, el }) {
+  const waiting = new Map();
+  let count = 0;
+  let uploads = Promise.resolve();
+
+  const action = (source) => ({ do: source.dataset.do, with: JSON.parse(source.dataset.with ?? "[]") });
+  const post = (message) =>
+    new Promise((resolve) => {
+      waiting.set(++count, resolve);
+      model.send_msg({ ...message, id: count });
+    });
+
+  async function send(source, ...values) {
+    const message = action(source);
+    await post({ ...message, with: [...message.with, ...values] });
+  }
+
+  async function upload(file, message, zone) {
+    const { name, size } = file;
+    // The server explains why a file is too large, and needs only its size for that.
+    const end = size > model.esm_constants.largest ? 0 : size;
+    try {
+      for (let start = 0; start === 0 || start < end; start += PIECE) {
+        zone.style.setProperty("--sent", `${(100 * start) / size}%`);
+        const piece = await file.slice(start, Math.min(start + PIECE, end)).arrayBuffer();
+        await post({ ...message, name, size, piece, first: start === 0, last: start + PIECE >= end });
+      }
+    } catch {
+      await post({ do: "unreadable", with: [name] });
+    }
+    zone.style.removeProperty("--sent");
+  }
+
+  function uploadAll(input, files) {
+    const message = action(input);
+    for (const file of [...files].slice(0, input.multiple ? undefined : 1))
+      uploads = uploads.then(() => upload(file, message, input.parentNode));
+    input.value = "";
+  }
+
+  function update() {
+    const wanted = document.createElement("template");
+    const revealed = el.querySelector("[data-reveal]")?.dataset.reveal;
+    wanted.innerHTML = model.html;
+    morph(el, wanted.content);
+    resetFields(el);
+    const target = el.querySelector("[data-reveal]");
+    if (target && target.dataset.reveal !== revealed) target.scrollIntoView({ block: "nearest" });
+  }
+
+  el.addEventListener("click", (event) => {
+    const source = event.target.closest("[data-do]:not(input, select, form button)");
+    if (!source) return;
+    source.closest("details.menu")?.removeAttribute("open");
+    send(source, ...("extend" in source.dataset ? [event.ctrlKey || event.metaKey || event.shiftKey] : []));
+  });
+  el.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && event.target.matches("tr[data-do]")) event.target.click();
+    if (event.key === "Escape") el.querySelector("details.menu[open]")?.removeAttribute("open");
+  });
+  el.addEventListener("input", ({ target }) => {
+    editing.add(target);
+    if (target.type === "range") editing.add(readout(target));
+  });
+  el.addEventListener("change", async ({ target }) => {
+    if (target.type === "file") return uploadAll(target, target.files);
+    const field = target.type === "range" ? readout(target) : target;
+    if (!field.dataset.do) return;
+    await send(field, field.type === "checkbox" ? field.checked : field.value);
+    editing.delete(target);
+    editing.delete(field);
+    resetFields(el);
+  });
+  el.addEventListener("submit", (event) => {
+    event.preventDefault();
+    send(event.submitter, event.target.elements[0].value);
+  });
+  for (const kind of ["dragover", "dragleave", "drop"])
+    el.addEventListener(kind, (event) => {
+      event.preventDefault(); // A file dropped beside a zone must not replace the page.
+      const zone = event.target.closest(".upload");
+      zone?.classList.toggle("over", kind === "dragover");
+      if (zone && kind === "drop") uploadAll(zone.querySelector("input"), event.dataTransfer.files);
+    });
+
+  function closeMenus(event) {
+    for (const menu of el.querySelectorAll("details.menu[open]"))
+      if (!event.composedPath().includes(menu)) menu.open = false;
+  }
+  document.addEventListener("pointerdown", closeMenus, true);
+  model.on("remove", () => document.removeEventListener("pointerdown", closeMenus, true));
+
+  model.on("msg:custom", (message) => {
+    if (message.download) return save(message.download, message.content);
+    waiting.get(message.done)?.();
+    waiting.delete(message.done);
+  });
+  model.on("html", update);
+  update();
+}

@@ -1,0 +1,117 @@
+// The browser half of components.Molecule.
+const SELECTED = "#e0218a";
+
+function load(source) {
+  const module = { exports: {} };
+  new Function("module", "exports", source)(module, module.exports);
+  return module.exports;
+}
+
+// The author's number of an atom's residue, with any insertion code.
+const numberOf = (atom) => `${atom.resi}${(atom.icode ?? "").trim()}`;
+
+export function render({ model, el }) {
+  el.innerHTML = `<div class="canvas"></div><div class="tip" hidden></div>
+    <div class="corner"><button type="button">Reset view</button><button type="button">Save image</button></div>`;
+  const [canvas, tip] = el.children;
+  const [reset, save] = el.querySelectorAll("button");
+  let viewer, home, framed, picked, pressed;
+  let highlights = [];
+  const stale = new Set(["models", "links", "selection"]);
+
+  const position = (index) => model.residues[index]?.position;
+  const label = (index) => model.residues[index].label;
+  const indexOf = (atom) => Object.keys(model.residues).find((i) => model.residues[i].number === numberOf(atom));
+
+  function say(text) {
+    tip.textContent = text ?? "";
+    tip.hidden = !text;
+  }
+
+  function drawModels() {
+    viewer.removeAllModels();
+    for (const { pdb, styles } of model.models) {
+      const chain = viewer.addModel(pdb, "pdb");
+      for (const [selection, style] of styles) chain.setStyle(selection, style);
+    }
+    if (!model.models.length || !model.orientation.length) return;
+    viewer.setClickable({ model: 0 }, true, (atom) => (picked = { residue: indexOf(atom) }));
+    const name = (atom) => model.residues[indexOf(atom)]?.label ?? `${atom.resn} ${numberOf(atom)}, outside the family`;
+    viewer.setHoverable({ model: 0 }, true, (atom) => say(name(atom)), () => say(null));
+    // Frame the family's own residues, and only when the structure itself is another.
+    if (framed === model.models[0].pdb) return;
+    framed = model.models[0].pdb;
+    viewer.setView([0, 0, 0, 0, ...model.orientation]);
+    viewer.zoomTo({ model: 0, atom: "CA", resi: model.models[0].domain });
+    viewer.zoom(1.3);
+    home = viewer.getView();
+  }
+
+  function drawLinks() {
+    viewer.removeAllShapes();
+    highlights = [];
+    for (const { i, j, colour, radius, dashed } of model.links) {
+      if (!position(i) || !position(j)) continue;
+      viewer.addCylinder({
+        start: position(i), end: position(j), color: colour, radius, dashed, dashLength: 0.9, gapLength: 0.6,
+        clickable: true, callback: () => (picked = { pair: [i, j] }),
+        hoverable: true, hover_callback: () => say(`${label(i)}–${label(j)}`), unhover_callback: () => say(null),
+      });
+    }
+  }
+
+  function drawSelection() {
+    highlights.splice(0).forEach((shape) => viewer.removeShape(shape));
+    viewer.removeAllLabels();
+    const pairs = model.selection.pairs.filter((pair) => pair.every(position));
+    const residues = model.selection.residues.filter(position);
+    if (!residues.length) return;
+    const shape = viewer.addShape({ color: SELECTED });
+    highlights.push(shape);
+    for (const [i, j] of pairs) shape.addCylinder({ start: position(i), end: position(j), radius: 0.32 });
+    for (const index of residues) shape.addSphere({ center: position(index), radius: 0.7 });
+    if (residues.length > 12) return;
+    const style = { fontSize: 12, fontColor: "#1f2937", backgroundColor: "white", backgroundOpacity: 0.85, inFront: true };
+    for (const index of residues)
+      viewer.addLabel(label(index), { ...style, position: position(index), screenOffset: { x: 6, y: 6 } }, undefined, true);
+  }
+
+  function start() {
+    try {
+      window.$3Dmol ??= load(model.library);
+      viewer = window.$3Dmol.createViewer(canvas, { backgroundColor: "white", hoverDuration: 80, cartoonQuality: 6 });
+      canvas.viewer = viewer;
+    } catch {
+      say("The 3D view needs WebGL, which this browser has switched off.");
+    }
+  }
+
+  // Changes that arrive together are drawn once.
+  function draw() {
+    if (!stale.size || !canvas.clientWidth || (!viewer && !model.models.length)) return;
+    if (!viewer) start();
+    if (!viewer) return;
+    if (stale.has("models")) drawModels();
+    if (stale.has("links")) drawLinks();
+    drawSelection();
+    stale.clear();
+    viewer.render();
+  }
+
+  for (const [name, part] of Object.entries({ models: "models", orientation: "models", residues: "links", links: "links", selection: "selection" }))
+    model.on(name, () => {
+      stale.add(part);
+      requestAnimationFrame(draw);
+    });
+  new ResizeObserver(draw).observe(canvas);
+
+  canvas.addEventListener("pointerdown", (event) => {
+    [picked, pressed] = [null, event];
+  });
+  canvas.addEventListener("click", (event) => {
+    if (Math.hypot(event.x - pressed.x, event.y - pressed.y) < 3) model.send_msg(picked ?? {});
+  });
+  canvas.addEventListener("pointerleave", () => viewer && say(null));
+  reset.onclick = () => home && viewer.setView(home);
+  save.onclick = () => Object.assign(document.createElement("a"), { href: viewer.pngURI(), download: "structure.png" }).click();
+}

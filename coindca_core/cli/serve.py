@@ -1,0 +1,33 @@
+"""``coindca serve``: start the dashboard."""
+
+from __future__ import annotations
+
+import click
+
+from coindca_core.cli.console import say
+
+
+@click.command()
+@click.option("--port", type=click.IntRange(1, 65535), default=5006, show_default=True)
+@click.option(
+    "--address",
+    default="localhost",
+    show_default=True,
+    help="Listen here. The dashboard has no login, so anyone who can reach it can use it.",
+)
+@click.option(
+    "--allow-origin",
+    "origins",
+    metavar="HOST[:PORT]",
+    multiple=True,
+    help="Accept browsers that reach the dashboard under this name, as through a tunnel.",
+)
+@click.option("--library", metavar="FILE", help="A library from `coindca index` to search.")
+@click.option("--show", is_flag=True, help="Open the dashboard in a browser.")
+def command(
+    port: int, address: str, origins: tuple[str, ...], library: str | None, show: bool
+) -> None:
+    """Start the dashboard, and serve it until Ctrl-C."""
+    from coindca_app.server import serve
+
+    serve(port=port, address=address, origins=origins, library=library, show=show, announce=say)

@@ -1,0 +1,193 @@
+"""The contacts that a picture shows, each with its colour."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from coindca_core.arrays import Bools, Floats
+from coindca_core.conservation import (
+    CONSERVED,
+    NOT_ALIGNED,
+    SPECIFIC,
+    UNRESOLVED,
+    Conservation,
+)
+from coindca_core.display import colours
+from coindca_core.display.options import Display
+from coindca_core.evaluation import rank_pairs
+from coindca_core.methods import METHODS
+
+if TYPE_CHECKING:
+    from coindca_core.prediction import Prediction
+
+Pair = tuple[int, int]
+"""Two indices of the target, the smaller first."""
+
+
+@dataclass(frozen=True)
+class Key:
+    """One entry of a legend."""
+
+    label: str
+    colour: str
+
+
+@dataclass(frozen=True)
+class Mark:
+    """One pair in a picture. `contact` is None, and `distance` NaN, where no structure tells."""
+
+    pair: Pair
+    rank: int
+    score: float
+    distance: float
+    contact: bool | None
+    key: Key
+
+    @property
+    def wrong(self) -> bool:
+        """Whether the structure shows that the residues do not touch."""
+        return self.contact is False
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """A prediction as one `Display` shows it. Everything is worked out on first use."""
+
+    prediction: Prediction = field(repr=False)
+    display: Display
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The name of each of the target's residues."""
+        return self.prediction.target.numbering.labels
+
+    @cached_property
+    def distances(self) -> Floats:
+        """The target's distances."""
+        return self.prediction.target.distances(self.display.atom)
+
+    @cached_property
+    def conservation(self) -> Conservation:
+        """What the auxiliaries say of each pair."""
+        return self.prediction.conservation(atom=self.display.atom, cutoff=self.display.cutoff)
+
+    @cached_property
+    def eligible(self) -> Bools:
+        """The pairs that are far enough apart along the chain."""
+        return self.prediction.target.numbering.pairs(self.display.min_separation)
+
+    @property
+    def score_name(self) -> str:
+        """What the scores are."""
+        is_probability = METHODS[self.prediction.parameters.method].gives_probability
+        return "Probability" if is_probability else "Score"
+
+    @cached_property
+    def best(self) -> list[Pair]:
+        """The top pairs, before any is filtered out."""
+        return self.top_pairs(self.prediction.scores)
+
+    @cached_property
+    def marks(self) -> list[Mark]:
+        """The top pairs that pass the filter, best first."""
+        keys = self._colouring[1]
+        marks = self.mark(self.best, self.prediction.scores, keys)
+        return [mark for mark in marks if self.display.only in ("all", self.status(mark.pair))]
+
+    @property
+    def legend(self) -> list[Key]:
+        """The meaning of the marks' colours."""
+        return self._colouring[0]
+
+    def top_pairs(self, scores: Floats) -> list[Pair]:
+        """The top pairs by any `scores` over the target's columns."""
+        count = self.display.count(len(self.prediction.target.numbering.chain))
+        first, second = rank_pairs(scores, self.eligible)
+        return list(zip(first[:count].tolist(), second[:count].tolist(), strict=True))
+
+    def mark(
+        self,
+        pairs: Sequence[Pair],
+        scores: Floats,
+        keys: Sequence[Key],
+        distances: Floats | None = None,
+    ) -> list[Mark]:
+        """Judge ranked `pairs` by the target's distances, or by others over the same columns."""
+        distances = self.distances if distances is None else distances
+        marks = []
+        for rank, (pair, key) in enumerate(zip(pairs, keys, strict=True), start=1):
+            distance = float(distances[pair])
+            contact = None if np.isnan(distance) else distance < self.display.cutoff
+            marks.append(Mark(pair, rank, float(scores[pair]), distance, contact, key))
+        return marks
+
+    def name(self, pair: Pair) -> str:
+        """A pair in the user's numbering."""
+        return f"{self.labels[pair[0]]}–{self.labels[pair[1]]}"
+
+    def status(self, pair: Pair) -> str:
+        """Conserved, family-specific, unresolved in relatives, or not aligned."""
+        return str(self._statuses[pair])
+
+    def level_key(self, pair: Pair) -> Key:
+        """The pair's conservation level, in words and as a colour."""
+        level = len(self.conservation.supporters(*pair))
+        return self.level_keys[level] if level else self.level_keys[self.status(pair)]
+
+    @cached_property
+    def level_keys(self) -> dict[int | str, Key]:
+        """The key of each conservation level, and of each status that has no level above 0."""
+        count = len(self.conservation.names)
+        if not count:
+            return {NOT_ALIGNED: Key("predicted", colours.PLAIN)}
+        blues = colours.ramp(colours.LEVELS, count)
+        return {
+            SPECIFIC: Key(SPECIFIC, colours.SPECIFIC),
+            **{n: Key(f"in {n} of {count}", blue) for n, blue in enumerate(blues, start=1)},
+            UNRESOLVED: Key(UNRESOLVED, colours.UNRESOLVED),
+            NOT_ALIGNED: Key(NOT_ALIGNED, colours.UNJUDGED),
+        }
+
+    @property
+    def legend_title(self) -> str:
+        """What the colours stand for."""
+        if self.display.colouring == "conservation":
+            return CONSERVED.capitalize() if self.conservation.names else "Contacts"
+        return self.score_name if self.display.colouring == "score" else "Against the structure"
+
+    @cached_property
+    def _statuses(self) -> np.ndarray:
+        return self.conservation.statuses
+
+    @cached_property
+    def _colouring(self) -> tuple[list[Key], list[Key]]:
+        """The legend, and the key of each of the best pairs."""
+        if self.display.colouring == "score":
+            return self._by_score()
+        if self.display.colouring == "correctness":
+            usual = [Key("right", colours.RIGHT), Key("wrong", colours.WRONG)]
+            rare = [Key("unknown", colours.UNJUDGED)]
+            keys = [
+                rare[0] if np.isnan(distance) else usual[int(distance >= self.display.cutoff)]
+                for distance in (self.distances[pair] for pair in self.best)
+            ]
+        else:
+            every = list(self.level_keys.values())
+            usual, rare = every[:-2], every[-2:]
+            keys = [self.level_key(pair) for pair in self.best]
+        return usual + [key for key in rare if key in keys], keys
+
+    def _by_score(self) -> tuple[list[Key], list[Key]]:
+        scores = np.array([self.prediction.scores[pair] for pair in self.best])
+        steps = np.arange(len(colours.SCORES)) / len(colours.SCORES)
+        is_fixed = self.score_name == "Probability" or not len(scores)
+        edges = steps if is_fixed else np.quantile(scores, steps)
+        legend = [
+            Key(f"≥ {edge:.3g}", colour) for edge, colour in zip(edges, colours.SCORES, strict=True)
+        ]
+        return legend, [legend[step] for step in np.searchsorted(edges[1:], scores, side="right")]

@@ -1,0 +1,59 @@
+"""The 3D scene as a py3Dmol view."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from typing import TYPE_CHECKING, Any
+
+from coindca_core.display.marks import Shown
+from coindca_core.display.options import Display
+from coindca_core.display.scene import (
+    library_source,
+    orientation,
+    scene_links,
+    scene_models,
+    scene_residues,
+)
+from coindca_core.prediction import Prediction
+
+if TYPE_CHECKING:
+    import py3Dmol
+
+
+def structure_view(
+    prediction: Prediction, *, width: int | str = 640, height: int | str = 480, **display: Any
+) -> py3Dmol.view:
+    """The target's structure as a cartoon, with the predicted contacts as rods.
+
+    The view carries its own copy of 3Dmol.js (0.7 MB), so it works with no network.
+
+    Parameters
+    ----------
+    width, height
+        In pixels, or as CSS lengths.
+    **display
+        Any field of `Display`.
+
+    Raises
+    ------
+    InputError
+        If the target has no matching structure.
+    """
+    import py3Dmol
+
+    shown = Shown(prediction, Display(**display))
+    script = "data:text/javascript;base64," + b64encode(library_source().encode()).decode()
+    view = py3Dmol.view(width=width, height=height, js=script)
+    models = scene_models(prediction, shown.display.superpose)
+    for place, model in enumerate(models):
+        view.addModel(model.pdb, "pdb")
+        for selection, style in model.styles:
+            view.setStyle({"model": place, **selection}, style)
+    residues = scene_residues(prediction)
+    for link in scene_links(shown):
+        ends = {"start": residues[link.i].position, "end": residues[link.j].position}
+        style = {"color": link.colour, "radius": link.radius, "dashed": link.dashed}
+        view.addCylinder(ends | style)
+    view.setView([0, 0, 0, 0, *orientation(prediction)])
+    view.zoomTo({"model": 0, "resi": models[0].domain})
+    return view

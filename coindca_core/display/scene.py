@@ -1,0 +1,144 @@
+"""A 3D scene as plain data, which the dashboard, notebooks and viewer scripts all draw."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import cycle
+from pathlib import Path
+from string import ascii_letters
+from typing import Any
+
+import numpy as np
+
+from coindca_core.display import colours
+from coindca_core.display.marks import Mark, Shown
+from coindca_core.errors import InputError
+from coindca_core.prediction import Prediction
+from coindca_core.structure import MappedStructure
+
+
+@dataclass(frozen=True)
+class Model:
+    """One chain.
+
+    Attributes
+    ----------
+    name, pdb, colour
+        Its family's name, its PDB text, and the colour of its cartoon.
+    domain
+        The residue numbers from the family's first column to its last.
+    rmsd
+        That of its superposition on the target in Å, or None for the target itself.
+    """
+
+    name: str
+    pdb: str
+    colour: str
+    domain: list[int]
+    rmsd: float | None = None
+
+    @property
+    def styles(self) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+        """3Dmol's selections and styles: a cartoon for the domain, a trace for the target's rest."""
+        trace = {"cartoon": {"color": self.colour, "style": "trace", "thickness": 0.12}}
+        cartoon = {"cartoon": {"color": self.colour, "arrows": True, "thickness": 0.2}}
+        return [({}, trace if self.rmsd is None else {}), ({"resi": self.domain}, cartoon)]
+
+
+@dataclass(frozen=True)
+class Residue:
+    """One of the target's resolved residues: its label, author's number and Cα position."""
+
+    label: str
+    number: str
+    position: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Link:
+    """A rod between the Cα atoms of the residues with indices `i` and `j`."""
+
+    i: int
+    j: int
+    colour: str
+    radius: float
+    dashed: bool
+
+
+def scene_models(prediction: Prediction, superposed: Sequence[str]) -> list[Model]:
+    """The target's chain, then those of the named auxiliaries, moved onto it."""
+    from coindca_core.alignment.structures import superpose
+
+    fixed = _structure(prediction)
+    models = [Model(prediction.target.name, fixed.pdb(), colours.CARTOON, _domain(fixed))]
+    available = superposable(prediction)
+    for name in superposed:
+        if name not in available:
+            raise InputError(f"{name!r} is not an auxiliary in use with a matching structure.")
+        auxiliary = next(each for each in prediction.admitted if each.name == name)
+        assert auxiliary.structure is not None
+        transform, rmsd = superpose(auxiliary.structure, fixed, auxiliary.column_map.partners)
+        pdb, domain = auxiliary.structure.pdb(transform), _domain(auxiliary.structure)
+        models.append(Model(name, pdb, available[name], domain, rmsd))
+    return models
+
+
+def superposable(prediction: Prediction) -> dict[str, str]:
+    """The auxiliaries whose structures can be superposed, each with its colour."""
+    names = [each.name for each in prediction.admitted if each.has_structure]
+    return dict(zip(names, cycle(colours.SUPERPOSED)))
+
+
+def scene_residues(prediction: Prediction) -> dict[int, Residue]:
+    """The target's resolved residues, by index."""
+    structure, labels = _structure(prediction), prediction.target.numbering.labels
+    return {
+        index: Residue(labels[index], number, dict(zip("xyz", point, strict=True)))
+        for index, (number, point) in enumerate(
+            zip(structure.numbers, structure.ca.astype(float).round(3).tolist(), strict=True)
+        )
+        if number is not None and math.isfinite(sum(point))
+    }
+
+
+def scene_links(shown: Shown) -> list[Link]:
+    """A rod for each contact shown whose residues are resolved: thin and dashed if it is wrong."""
+    return [_link(mark) for mark in shown.marks if mark.contact is not None]
+
+
+def orientation(prediction: Prediction) -> list[float]:
+    """The quaternion (x, y, z, w) that turns the domain's broadest side to the viewer."""
+    from scipy.spatial.transform import Rotation
+
+    points = _structure(prediction).ca
+    points = points[np.isfinite(points).all(axis=1)]
+    across, up, _ = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)[2]
+    quaternion: list[float] = (
+        Rotation.from_matrix([across, up, np.cross(across, up)]).as_quat().tolist()
+    )
+    return quaternion
+
+
+@cache
+def library_source() -> str:
+    """The 3Dmol.js build that comes with CoinDCA, so that no view needs a network."""
+    return (Path(__file__).with_name("3dmol") / "3Dmol-min.js").read_text(encoding="utf-8")
+
+
+def _domain(structure: MappedStructure) -> list[int]:
+    numbers = [int(number.rstrip(ascii_letters)) for number in structure.numbers if number]
+    return list(range(min(numbers), max(numbers) + 1))
+
+
+def _link(mark: Mark) -> Link:
+    return Link(*mark.pair, mark.key.colour, 0.07 if mark.wrong else 0.2, mark.wrong)
+
+
+def _structure(prediction: Prediction) -> MappedStructure:
+    target = prediction.target
+    if target.structure is None or not target.has_structure:
+        raise InputError(f"{target.name}: a 3D view needs a structure that matches it.")
+    return target.structure
