@@ -161,7 +161,11 @@ class _Dispatcher:
             return None
         ending: Ending | None
         try:
-            ending = (task, *future.result(_PATIENCE_SECONDS)) if alive else self._retry(task)
+            if alive:
+                report, content = future.result(_PATIENCE_SECONDS)
+                ending = task, report, content
+            else:
+                ending = self._retry(task)
         except TimeoutError:
             return None
         except KilledWorker:

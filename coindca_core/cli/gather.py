@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,8 @@ from coindca_core.cli.files import locate
 from coindca_core.errors import InputError
 from coindca_core.family import Family
 from coindca_core.io.alignments import read_family
+from coindca_core.parameters import Parameters
+from coindca_core.progress import Monitor, Progress
 
 if TYPE_CHECKING:
     from coindca_core.structure import Structure
@@ -39,6 +42,34 @@ def given_entries(options: dict[str, Any]) -> list[Entry]:
         target = read_family(locate(options["target"]), query=options["query"], align=align)
         entries = [Entry(target, options["target"])]
     return entries + [Entry(read_family(locate(aux), align=align), aux) for aux in options["aux"]]
+
+
+def found_entries(
+    given: Sequence[Entry],
+    options: dict[str, Any],
+    parameters: Parameters,
+    progress: Callable[[Progress], None] | None,
+) -> list[Entry]:
+    """The target's relatives in the library or in its clan, other than those already `given`."""
+    if not options["library"] and not options["clan"]:
+        return []
+    from coindca_core.library import Library
+    from coindca_core.relatives import clan_relatives, library_relatives
+
+    target, limit = given[0].family, options["relatives"]
+    if options["clan"]:
+        found = clan_relatives(options["target"], target, parameters, limit, progress)
+    else:
+        Monitor(progress).report("Searching the library")
+        found = library_relatives(Library(options["library"]), target, parameters, limit)
+    if limit and not found:
+        warnings.warn(
+            f"{target.name}: {options['library'] or 'its clan'} holds no other family with an "
+            f"E-value of {parameters.evalue:g} or less. A greater --evalue reaches farther.",
+            stacklevel=1,
+        )
+    known = {entry.family.digest for entry in given}
+    return [Entry(family) for family in found if family.digest not in known]
 
 
 def with_structures(entries: Sequence[Entry], options: dict[str, Any]) -> list[Entry]:

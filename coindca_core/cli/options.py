@@ -84,6 +84,27 @@ def _check_cutoff(ctx: click.Context, parameter: click.Parameter, value: float) 
     return value
 
 
+family_options = _all_of(
+    [
+        option(
+            "Families",
+            "--library",
+            metavar="FILE",
+            help="Find related families in this library, made by `coindca index`.",
+        ),
+        option(
+            "Families",
+            "--relatives",
+            metavar="N",
+            type=click.IntRange(min=0),
+            default=4,
+            show_default=True,
+            help="The most related families to take from a search.",
+        ),
+        option("Families", "--align", is_flag=True, help="Align files of unaligned sequences."),
+    ]
+)
+
 contact_options = _all_of(
     [
         option(

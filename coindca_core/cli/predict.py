@@ -10,6 +10,7 @@ from coindca_core.cli.console import say
 from coindca_core.cli.files import check_files, write_output
 from coindca_core.cli.options import (
     Command,
+    family_options,
     option,
     output_options,
     setting_options,
@@ -19,7 +20,7 @@ from coindca_core.cli.reports import showing_progress, summary
 from coindca_core.io.contacts import check_format, format_contacts
 from coindca_core.io.contacts.top import Top
 
-_FILES = ("target", "query", "structure", "prior", "family_alignment")
+_FILES = ("target", "query", "structure", "prior", "family_alignment", "library")
 
 
 @click.command("predict", cls=Command)
@@ -28,11 +29,17 @@ _FILES = ("target", "query", "structure", "prior", "family_alignment")
 @option("Families", "--aux", metavar="FILE", multiple=True, help="A related family. Repeatable.")
 @option(
     "Families",
+    "--clan",
+    is_flag=True,
+    help="Fetch the clan of a TARGET such as pfam:PF00056, and find related families there.",
+)
+@family_options
+@option(
+    "Families",
     "--query",
     metavar="NAME|FILE",
     help="Number residues by this row of TARGET, or by this FASTA sequence.",
 )
-@option("Families", "--align", is_flag=True, help="Align any file of unaligned sequences first.")
 @option(
     "Families",
     "--family-alignment",
@@ -81,10 +88,12 @@ def command(**options: Any) -> None:
     _check(options)
 
     from coindca_core.analysis import predict
-    from coindca_core.cli.gather import given_entries, with_structures
+    from coindca_core.cli.gather import found_entries, given_entries, with_structures
 
-    target, *auxiliaries = with_structures(given_entries(options), options)
+    entries = given_entries(options)
     with showing_progress(quiet=options["quiet"]) as progress:
+        entries += found_entries(entries, options, parameters, progress)
+        target, *auxiliaries = with_structures(entries, options)
         prediction = predict(
             target.family,
             [entry.family for entry in auxiliaries],
@@ -110,6 +119,10 @@ def _check(options: dict[str, Any]) -> None:
         raise click.UsageError("Give either an alignment as TARGET, or --example ubiquitin.")
     if options["example"] and options["query"]:
         raise click.UsageError("An example has its own query. Drop --query.")
+    if options["clan"] and options["library"]:
+        raise click.UsageError("Search either --clan or --library.")
+    if options["clan"] and not (options["target"] or "").lower().startswith("pfam:"):
+        raise click.UsageError("--clan needs a Pfam family as TARGET, such as pfam:PF00056.")
     check_format(options["format"], options["top"])
     structures = options["aux_structure"]
     inputs = [*(options[name] for name in _FILES), *options["aux"], *structures]

@@ -1,0 +1,80 @@
+"""``coindca batch``: predict many families, on all cores or on a cluster."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import click
+
+from coindca_core.cli.console import say, track
+from coindca_core.cli.options import (
+    Command,
+    family_options,
+    option,
+    output_options,
+    setting_options,
+    take_parameters,
+)
+from coindca_core.io.contacts import check_format
+from coindca_core.io.contacts.top import Top
+
+_FAILURES_SHOWN = 10
+
+
+@click.command("batch", cls=Command)
+@click.argument("manifest", required=False)
+@family_options
+@option(
+    "Output",
+    "-o",
+    "--output",
+    metavar="FOLDER",
+    required=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Write the results here. Give the same folder again to resume.",
+)
+@output_options
+@option(
+    "Cluster",
+    "--workers",
+    metavar="N",
+    type=int,
+    help="The most processes to use on this machine. By default, one for each core.",
+)
+@option("Cluster", "--scheduler", metavar="ADDRESS", help="Use this Dask scheduler's workers.")
+@setting_options(without=("columns",))
+def command(manifest: str | None, library: str | None, output: Path, **options: Any) -> None:
+    """Predict many families, on all cores or on a cluster.
+
+    MANIFEST is a CSV or TSV file with a row for each family. Its column `target` holds the path of
+    an alignment; `name`, `auxiliaries`, `structure`, `chain`, `query` and `columns` are optional.
+    With --library and no MANIFEST, every family of the library is predicted with its relatives.
+    """
+    if not manifest and not library:
+        raise click.UsageError("Give a MANIFEST, or --library, or both.")
+    check_format(options["format"], options["top"])
+
+    from coindca_core.batch.collection import run_batch
+    from coindca_core.batch.jobs import Settings
+    from coindca_core.batch.manifest import list_jobs
+    from coindca_core.batch.runner import check_cluster
+    from coindca_core.batch.stages import Stages
+
+    settings = Settings(
+        parameters=take_parameters(options),
+        top=None if options["top"] is None else Top.parse(options["top"]),
+        **{name: options[name] for name in ("format", "atom", "cutoff", "align", "relatives")},
+    )
+    stages = Stages(options["workers"], options["scheduler"], track)
+    check_cluster(stages.workers, stages.scheduler)
+    if stages.workers != 1 and not find_spec("distributed"):
+        say("Running one family at a time. For several at once: pip install 'coindca[cluster]'")
+    rows = run_batch(list_jobs(manifest, library), output.expanduser(), settings, stages)
+    failed = [row for row in rows if row["status"] != "done"]
+    for row in failed[:_FAILURES_SHOWN]:
+        say(f"{row['family']} failed: {row.get('message', '')}")
+    say(f"{len(rows) - len(failed)} done, {len(failed)} failed. See {output / 'summary.csv'}.")
+    if failed:
+        raise SystemExit(1)
