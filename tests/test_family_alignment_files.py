@@ -1,6 +1,7 @@
 """Users' own alignments of families: HH-suite results and multiple alignments."""
 
 import io
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -45,13 +46,19 @@ def test_posteriors_come_from_the_confidence_line():
     assert found.partners[20:24].tolist() == [15, 16, 17, 18], "the shown row has a gap here"
 
 
-@pytest.mark.parametrize("name", ["search", "viterbi"])
 @pytest.mark.parametrize("renamed", [False, True])
-def test_each_auxiliary_finds_its_own_hit_in_a_search(name, renamed):
+def test_each_auxiliary_finds_its_own_hit_in_a_search(renamed):
     families = [replace(f, name="other") if renamed else f for f in (COUSIN, RELATIVE)]
-    cousin, relative = read_family_alignment(FILES / f"{name}.hhr", TARGET, families)
+    cousin, relative = read_family_alignment(FILES / "search.hhr", TARGET, families)
     assert_true(cousin, IN_COUSIN, 66)
     assert_true(relative, IN_RELATIVE, 90)
+
+
+def test_joined_results_without_confidence_lines_count_as_certain():
+    text = (FILES / "match_50.hhr").read_text() + (FILES / "search.hhr").read_text()
+    relative, cousin = read(re.sub("Confidence.*\n", "", text).replace("\n", "\r\n"))
+    assert_true(relative, IN_RELATIVE, 86)
+    assert cousin.posteriors.tolist() == (IN_COUSIN >= 0).tolist()
 
 
 def test_columns_that_hhsuite_never_saw_shift_the_map():

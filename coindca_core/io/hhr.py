@@ -83,7 +83,7 @@ def _hit(block: str, source: str) -> HhrHit:
         query, template = _side(rows["Q"]), _side(rows["T"])
         rated = sum(map(str.isdecimal, digits)) if digits else int(aligned[1])
         if rated == int(aligned[1]) and _is_whole(query, template, rated):
-            # A digit is a posterior's first decimal. Without realignment there are none.
+            # A digit is a posterior's first decimal. A file may lack the line.
             confidence = [(int(digit) + 0.5) / 10 if digit.isdecimal() else 0 for digit in digits]
             return HhrHit(name, query, template, np.array(confidence or [1.0] * widths.pop()))
     raise InputError(
