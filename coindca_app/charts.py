@@ -73,14 +73,15 @@ def _restyle(plot: Any, _: Any) -> None:
     figure = plot.state
     figure.outline_line_color = None
     figure.toolbar.active_drag = figure.toolbar.active_scroll = None
-    figure.axis.update(
-        axis_line_color="#c9ced8",
-        major_tick_line_color="#c9ced8",
-        minor_tick_line_color=None,
-        major_label_text_color=colours.MUTED,
-        major_label_text_font=FONT,
-        axis_label_text_color=colours.MUTED,
-        axis_label_text_font=FONT,
-        axis_label_text_font_size="12px",
-        axis_label_text_font_style="normal",
-    )
+    for axis in figure.axis:
+        axis.update(
+            axis_line_color="#c9ced8",
+            major_tick_line_color="#c9ced8",
+            minor_tick_line_color=None,
+            major_label_text_color=colours.MUTED,
+            major_label_text_font=FONT,
+            axis_label_text_color=colours.MUTED,
+            axis_label_text_font=FONT,
+            axis_label_text_font_size="12px",
+            axis_label_text_font_style="normal",
+        )

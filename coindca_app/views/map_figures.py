@@ -78,7 +78,8 @@ class MapFigures:
         plot = _figure(self._across, self._down, name="map", toolbar_location="right")
         plot.update(outline_line_color="#c9ced8", min_border_right=_TOOLBAR, min_border_bottom=1)
         plot.axis.visible = False
-        plot.grid.update(visible=True, ticker=_ticker(), grid_line_color="#eef0f4", level="image")
+        for grid in plot.grid:
+            grid.update(visible=True, ticker=_ticker(), grid_line_color="#eef0f4", level="image")
         place: dict[str, Any] = {"x": "corner", "y": "corner", "dw": "side", "dh": "side"}
         shades = models.LinearColorMapper(palette=list(BACKGROUND), low=0, high=2)
         plot.image("image", source=self.sources["background"], color_mapper=shades, **place)

@@ -42,7 +42,7 @@ class Model:
 
     @property
     def styles(self) -> list[tuple[dict[str, Any], dict[str, Any]]]:
-        """3Dmol's selections and styles: a cartoon for the domain, a trace for the target's rest."""
+        """3Dmol's selections and styles: a cartoon of the domain, a trace of the target's rest."""
         trace = {"cartoon": {"color": self.colour, "style": "trace", "thickness": 0.12}}
         cartoon = {"cartoon": {"color": self.colour, "arrows": True, "thickness": 0.2}}
         return [({}, trace if self.rmsd is None else {}), ({"resi": self.domain}, cartoon)]
