@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import cast
 
 import numpy as np
 from pyhmmer import easel, plan7
 
 from coindca_core.alphabet import GAP, encode
+from coindca_core.arrays import Residues
 from coindca_core.compiled import in_threads, thread_count
 from coindca_core.errors import InputError
 from coindca_core.family import Family
@@ -74,15 +76,15 @@ def build_family(
     targets = Database(database)
     alignment = _iterate(query, targets, rounds, evalue, Monitor(progress))
 
-    found = _covering_rows(alignment, min_coverage)
-    found.pop(name, None)  # The query itself, where the database has it under the same name.
+    # The database may hold the query itself, under the same name.
+    found = [row for row in _covering_rows(alignment, min_coverage) if row[0] != name]
     if not found:
         raise InputError(
             f"{targets.name}: has no relative of {name} with an E-value under {evalue:g} that "
             f"covers {min_coverage:.0%} of it. Search a larger database, or relax these limits."
         )
-    residues = np.array([encode(row) for row in (sequence, *found.values())])
-    return Family(name, residues, (name, *found), reference)
+    names, residues = zip((name, encode(sequence)), *found, strict=True)
+    return Family(name, np.array(residues), names, reference)
 
 
 def _reference(name: str, sequence: str) -> Reference:
@@ -95,19 +97,20 @@ def _reference(name: str, sequence: str) -> Reference:
 
 def _iterate(
     query: easel.DigitalSequence, database: Database, rounds: int, evalue: float, monitor: Monitor
-) -> easel.MSA:
+) -> easel.TextMSA:
     """Search until a round finds nothing new. Returns the last alignment, the query first."""
     builder, background = plan7.Builder(AMINO, architecture="hand"), plan7.Background(AMINO)
     hmm = builder.build(query, background)[0]
     known: set[str] = set()
     for number in range(1, rounds + 1):
         hits = _search(hmm, database, evalue, monitor, f"Round {number} of {rounds}")
-        alignment = hits.to_msa(
+        aligned = hits.to_msa(
             AMINO,
             sequences=[query],
             traces=[plan7.Trace.from_sequence(query)],
             all_consensus_cols=True,
         )
+        alignment = cast(easel.TextMSA, aligned)
         names = {hit.name for hit in hits.included}
         if names <= known or number == rounds:
             break
@@ -142,11 +145,8 @@ def _candidates(
     return [sequence for sequence in block if sequence.name in names]
 
 
-def _covering_rows(alignment: easel.MSA, min_coverage: float) -> dict[str, str]:
-    """The match columns of each row after the query's that covers enough of them."""
-    matched = [column for column, mark in enumerate(alignment.reference) if mark != "."]
-    rows = {
-        name: "".join(row[column] for column in matched)
-        for name, row in list(zip(alignment.names, alignment.alignment, strict=True))[1:]
-    }
-    return {name: row for name, row in rows.items() if (encode(row) != GAP).mean() >= min_coverage}
+def _covering_rows(alignment: easel.TextMSA, min_coverage: float) -> list[tuple[str, Residues]]:
+    """The name and match columns of each row after the query's that covers enough of them."""
+    matched = np.array([mark != "." for mark in alignment.reference or ""])
+    rows = zip(alignment.names, (encode(row)[matched] for row in alignment.alignment), strict=True)
+    return [(name, row) for name, row in list(rows)[1:] if (row != GAP).mean() >= min_coverage]

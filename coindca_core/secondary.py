@@ -72,7 +72,7 @@ def _by_trace(ca: Floats) -> tuple[_Stretches, _Stretches]:
     straight = np.zeros(len(ca), dtype=bool)
     straight[1:-1] = reach[2] > 6.0
     paired = np.triu(_within(ca, 5.6) & straight & straight[:, None], 3)
-    beside = paired.any(axis=0) | paired.any(axis=1)
+    beside = np.count_nonzero(paired | paired.T, axis=0) > 0
     return helix, [(i, i + 1) for i in np.flatnonzero(beside[:-1] & beside[1:]).tolist()]
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 _PROFILE_ROWS = 2000
 _MAX_EVALUE = 1e-5
 _WORD = 4
-_TWIN_WORDS = 0.5  # The share of words in common at about 85% identity.
 _TWIN_OVERLAP = 20  # In words. Shorter fragments agree by chance.
 
 # Scores in bits.
@@ -84,12 +83,11 @@ def place_sequences(sequences: Sequence[str], residues: Residues) -> list[Placem
 
 def _place(codes: Residues, residues: Residues, hmm: HMM) -> Placement:
     score, significant = _judge(codes, hmm)
-    twins = _twins(codes, residues)
-    if not significant and not len(twins):
+    twins, trust = _twins(codes, residues)
+    if not significant and not trust:
         return Placement(np.full(residues.shape[1], -1), score, 0.0, False)
     emissions, transitions = _log_odds(hmm)
-    if len(twins):
-        _favour(twins, emissions, transitions)
+    _favour(twins, trust, emissions, transitions)
     positions = _best_path(codes, emissions, transitions)
     placed = np.flatnonzero((positions >= 0) & (codes[positions] != GAP))
     same = (residues[:, placed] == codes[positions[placed]]).sum(axis=1).max()
@@ -126,7 +124,7 @@ def _judge(codes: Residues, hmm: HMM) -> tuple[float, bool]:
     return hits[0].best_domain.score, hits[0].evalue < _MAX_EVALUE
 
 
-def _log_odds(hmm: HMM) -> tuple[Floats, Floats]:
+def _log_odds(hmm: Any) -> tuple[Floats, Floats]:
     """Bits for each column's states (0 for an unknown residue), and for its ways to the next."""
     from pyhmmer import plan7
 
@@ -138,8 +136,11 @@ def _log_odds(hmm: HMM) -> tuple[Floats, Floats]:
     return emissions, np.log2(np.maximum(transitions, 1e-9))
 
 
-def _twins(codes: Residues, residues: Residues) -> Residues:
-    """The rows that share the most words with the sequence, if they are nearly that sequence."""
+def _twins(codes: Residues, residues: Residues) -> tuple[Residues, float]:
+    """The rows that share the most words with the sequence, and how far to trust them.
+
+    Trust runs from 0, at about 85% identity or less, to 1 for the very sequence.
+    """
     words = np.zeros(GAP**_WORD, dtype=np.bool_)
     known = codes[codes != GAP].astype(int)
     if len(known) >= _WORD:
@@ -149,7 +150,8 @@ def _twins(codes: Residues, residues: Residues) -> Residues:
     best = residues[shared == shared.max()]
     overlaps = np.minimum((best != GAP).sum(axis=1), len(known)) - _WORD + 1
     least = np.clip(residues.shape[1] - _WORD, 1, _TWIN_OVERLAP)
-    return best[shared.max() >= _TWIN_WORDS * np.maximum(overlaps, least)]
+    share = min(shared.max() / max(overlaps.min(), least), 1.0)
+    return best, max(2 * float(share) - 1, 0.0)
 
 
 @kernel
@@ -166,11 +168,11 @@ def _shared_words(residues: Residues, words: Bools) -> Ints:
     return shared
 
 
-def _favour(twins: Residues, emissions: Floats, transitions: Floats) -> None:
+def _favour(twins: Residues, trust: float, emissions: Floats, transitions: Floats) -> None:
     """Change the scores in place so that the twins' own residues and gaps are preferred."""
-    shares = (twins[:, :, None] == np.arange(STATES)).mean(axis=0)
+    shares = np.stack([(twins == state).mean(axis=0) for state in range(STATES)], axis=1)
     agree, filled = shares[:, :GAP], 1 - shares[:, GAP:]
-    emissions[:, :GAP] += _TWIN_BONUS * agree - _TWIN_PENALTY * (filled - agree)
+    emissions[:, :GAP] += trust * (_TWIN_BONUS * agree - _TWIN_PENALTY * (filled - agree))
     skipped = shares[:, GAP] == 1
     here, following = skipped[:-1], skipped[1:]
     for step, taken in (
@@ -179,7 +181,7 @@ def _favour(twins: Residues, emissions: Floats, transitions: Floats) -> None:
         (_DD, here & following),
         (_DM, here & ~following),
     ):
-        transitions[:-1, step][taken] = 0.0
+        transitions[:-1, step][taken] *= 1 - trust
 
 
 @kernel

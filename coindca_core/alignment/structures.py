@@ -27,7 +27,8 @@ def map_structure(structure: Structure, family: Family) -> MappedStructure:
     """
     chains = [chain for chain in structure.chains if structure.selected in (None, chain.id)]
     placements = place_sequences([chain.full_sequence for chain in chains], family.residues)
-    chain, placement = max(zip(chains, placements, strict=True), key=lambda c: _merit(*c, family))
+    candidates = zip(chains, placements, strict=True)
+    chain, placement = max(candidates, key=lambda pair: _merit(pair[0], pair[1], family))
     residues = _resolved(chain, placement)
     notes = _notes(chain, placement, family, rivals=len(chains) - 1)
     return MappedStructure(

@@ -73,7 +73,9 @@ def _is_known(name: str) -> bool:
 
 
 def _could_be_amino_acid(residue: gemmi.Residue) -> bool:
-    return "CA" in residue and (_is_known(residue.name) or ("N" in residue and "C" in residue))
+    if "CA" not in residue or math.isnan(_ca(residue).pos.length()):
+        return False
+    return _is_known(residue.name) or ("N" in residue and "C" in residue)
 
 
 def _one_conformer(residue: gemmi.Residue) -> gemmi.Residue:
@@ -165,4 +167,4 @@ def _positions_by_number(residues: list[gemmi.Residue], distances: Floats) -> In
 def _confidence(residues: list[gemmi.Residue]) -> Floats:
     """pLDDT from the B-factor column, where some programs give it as a fraction."""
     values = np.array([_ca(residue).b_iso for residue in residues])
-    return values * 100 if values.max() <= 1 else values
+    return np.round(values * 100 if values.max() <= 1 else values, 2)

@@ -14,7 +14,7 @@ from coindca_core.errors import InputError
 from coindca_core.io.alignments.rows import GAPS
 from coindca_core.io.text import Source, open_lines, source_name
 
-AMINO = easel.Alphabet.amino()
+AMINO: easel.Alphabet = easel.Alphabet.amino()
 MAX_LENGTH = 100_000
 """The longest sequence that HMMER searches."""
 

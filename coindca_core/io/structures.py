@@ -31,9 +31,9 @@ def read_structure(
     Parameters
     ----------
     source
-        A path, the file's bytes or an open file. The format is told from the content.
+        A path, ``"-"`` for standard input, or a binary stream. The format is told from the content.
     name
-        What to call the structure. The default is the file's name without its extensions.
+        What to call the file, in place of its path. The structure is named after it.
     chain
         The author's id of the chain to use. By default, the best match to the family is used.
 
@@ -68,11 +68,12 @@ def parse(content: str, name: str) -> gemmi.Structure:
     if not is_mmcif and not _ATOM_RECORD.search(content):
         raise InputError(f"{name}: {_instead_of_atoms(content)}. Give a PDB or mmCIF file.")
     # Columns count bytes, and gemmi's CIF grammar is ASCII.
-    content = content.encode("ascii", "replace").decode()
+    content = content.replace("\xa0", " ").encode("ascii", "replace").decode()
     try:
         parsed = _parse_mmcif(content) if is_mmcif else _parse_pdb(content)
     except (RuntimeError, ValueError) as error:
-        kind, cause = "mmCIF" if is_mmcif else "PDB", " ".join(str(error).split())
+        kind = "mmCIF" if is_mmcif else "PDB"
+        cause = re.sub(r"^string:(\d+)(:\d+\(\d+\))?", r"line \1", " ".join(str(error).split()))
         raise InputError(f"{name}: is a damaged {kind} file: {cause}. {_AGAIN}") from error
     parsed.setup_entities()
     parsed.assign_label_seq_id()
@@ -82,7 +83,7 @@ def parse(content: str, name: str) -> gemmi.Structure:
 def _instead_of_atoms(content: str) -> str:
     start = content.lstrip()[:20].lower()
     if start.startswith("<"):
-        return "is a web page or XML, perhaps from a failed download"
+        return "is XML, which is not read"
     if start.startswith((">", "# stockholm", "clustal")):
         return "holds sequences, not a structure"
     return "has no atom coordinates"
@@ -111,7 +112,7 @@ def _parse_pdb(content: str) -> gemmi.Structure:
             raise ValueError(f"line {number} has no x, y and z in columns 31-54")
         if not _CHARGE.fullmatch(line[78:80].strip()):
             width = 72  # Older files number their lines where the element and charge now stand.
-    return gemmi.read_pdb_string(content, max_line_length=width)
+    return gemmi.read_pdb_string(content, max_line_length=width, split_chain_on_ter=True)
 
 
 def _is_predicted(parsed: gemmi.Structure, content: str, residues: list[gemmi.Residue]) -> bool:
