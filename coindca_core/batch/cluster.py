@@ -21,6 +21,7 @@ from threading import Event
 import dask
 from dask.system import CPU_COUNT
 from distributed import Client, Future, KilledWorker, LocalCluster
+from distributed.utils import silence_logging_cmgr
 from threadpoolctl import threadpool_limits
 
 from coindca_core.batch.tasks import Ending, Report, Task, attempt
@@ -71,7 +72,10 @@ def run_on_cluster(
 ) -> Generator[Ending, None, None]:
     """Run `tasks` on the `scheduler`'s workers, or else on new local ones."""
     count = min(workers or CPU_COUNT, len(tasks))
-    with _connect(scheduler) if scheduler else _start(count) as client:
+    with (
+        silence_logging_cmgr(logging.CRITICAL),
+        _connect(scheduler) if scheduler else _start(count) as client,
+    ):
         try:
             yield from _Dispatcher(client, tasks, None if scheduler else available_memory()).run()
         except (OSError, CancelledError) as error:
@@ -132,7 +136,7 @@ class _Dispatcher:
             elif not alive and time.monotonic() - staffed > _PATIENCE_SECONDS:
                 warnings.warn("The cluster has no workers. Waiting for one.", stacklevel=1)
                 staffed = math.inf
-            self._news.wait(_POLL_SECONDS)
+            self._news.wait(_POLL_SECONDS if self._waiting or self._busy else 0)
             self._news.clear()
 
     def _pools(self) -> list[Pool]:

@@ -8,7 +8,6 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 from coindca_core.errors import InputError
 from coindca_core.io.text import Text
@@ -32,10 +31,7 @@ def read_table(text: Text, is_header: Callable[[list[str]], bool]) -> Table | No
     Empty rows, comments and repeats of the header are left out, and cells are trimmed.
     """
     for start, line in enumerate(islice(io.StringIO(text.content), _TITLE_LINES)):
-        candidates = {
-            delimiter: _names(next(_reader([line[:10_000]], delimiter), []))
-            for delimiter in _DELIMITERS
-        }
+        candidates = {delimiter: _names(line.split(delimiter)) for delimiter in _DELIMITERS}
         for delimiter, header in sorted(candidates.items(), key=lambda item: -len(item[1])):
             if is_header(header):
                 return Table(header, _rows(text, start + 1, delimiter, header))
@@ -61,16 +57,15 @@ def _inert(cell: object) -> object:
     return f"'{cell}" if cell.startswith(tuple("=+-@")) and not _NUMBER.fullmatch(cell) else cell
 
 
-def _reader(lines: Iterable[str], delimiter: str) -> Any:
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-
-
 def _names(cells: list[str]) -> list[str]:
-    return [re.sub(r"[\s-]+", "_", cell.strip().lstrip("#").strip().lower()) for cell in cells]
+    return [re.sub(r"[\s-]+", "_", cell.strip('#" \t\n\xa0').lower()) for cell in cells]
 
 
 def _rows(text: Text, start: int, delimiter: str, header: list[str]) -> dict[int, list[str]]:
-    reader = _reader(islice(io.StringIO(text.content), start, None), delimiter)
+    lines = io.StringIO(re.sub(f'(?m)" +(?=[{delimiter}]|$)', '"', text.content))
+    reader = csv.reader(
+        islice(lines, start, None), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
     rows = {}
     try:
         for row in reader:
