@@ -34,12 +34,20 @@ def convergence(prediction: Prediction) -> pn.pane.HoloViews:
     """The duality gap at each iteration, above the tolerance."""
     tolerance = prediction.parameters.tolerance
     gaps = np.maximum(prediction.gaps, tolerance / 100)
-    curve = hv.Curve((np.arange(1, len(gaps) + 1), gaps), "Iteration", "Duality gap")
+    curve = hv.Curve((np.arange(1, len(gaps) + 1), gaps), "Step", "Duality gap")
     points = hv.Scatter(curve).opts(color=colours.PLAIN, size=5, tools=["hover"], backend="bokeh")
     line = curve.opts(color=colours.PLAIN, backend="bokeh")
-    limits = (min(gaps.min(), tolerance) / 2, max(gaps.max(), tolerance) * 2)
+    exponents = np.log10([*gaps, tolerance])
+    decades = range(int(np.floor(exponents.min() - 0.1)), int(np.ceil(exponents.max() + 0.1)) + 1)
+    ticks = [(10.0**decade, f"1e{decade}") for decade in decades]
     chart = line * points * _dashed(hv.HLine(tolerance))
-    return _pane(chart, logy=True, ylim=limits, xlim=(0, len(gaps) + 1))
+    return _pane(
+        chart,
+        logy=True,
+        yticks=ticks,
+        ylim=(ticks[0][0], ticks[-1][0]),
+        xlim=(0, max(len(gaps) + 1, 10)),
+    )
 
 
 def posteriors(target: Member, auxiliary: Auxiliary) -> pn.pane.HoloViews:
@@ -50,7 +58,12 @@ def posteriors(target: Member, auxiliary: Auxiliary) -> pn.pane.HoloViews:
         "Posterior",
     )
     palette = colours.ramp(["#ffffff", *colours.LEVELS], 64)
-    style = {"cmap": palette, "clim": (0, 1), "colorbar": True, "colorbar_opts": {"width": 10}}
+    style = {
+        "cmap": palette,
+        "clim": (0, 1),
+        "colorbar": True,
+        "colorbar_opts": {"width": 10, "title": ""},
+    }
     return _pane(image, height=260, tools=["hover"], invert_yaxis=True, **style)
 
 
@@ -62,7 +75,12 @@ def _dashed(line: Any) -> Any:
 
 
 def _pane(chart: Any, height: int = 190, **options: Any) -> pn.pane.HoloViews:
-    plain = {"toolbar": None, "default_tools": [], "active_tools": [], "shared_axes": False}
+    plain: dict[str, Any] = {
+        "toolbar": None,
+        "default_tools": [],
+        "active_tools": [],
+        "shared_axes": False,
+    }
     chart = chart.opts(
         responsive=True, height=height, hooks=[_restyle], backend="bokeh", **plain, **options
     )

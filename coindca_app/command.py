@@ -25,7 +25,12 @@ class Command:
     files: dict[str, Callable[[], bytes]] = field(default_factory=dict)
 
     def __str__(self) -> str:
-        return shlex.join(self.words)
+        return " ".join(self.quoted)
+
+    @property
+    def quoted(self) -> list[str]:
+        """The words as a POSIX shell needs them."""
+        return list(map(shlex.quote, self.words))
 
     def add(self, name: str, content: Callable[[], bytes], flag: str = "", owner: str = "") -> str:
         """Name one more file: as the user did, unless that is taken or is no plain file name."""

@@ -14,7 +14,7 @@ from coindca_core.parameters import SETTINGS
 if TYPE_CHECKING:
     from coindca_core.io.contacts import Contacts
 
-GAINED, KEPT, LOST = Key("gained", "#0b8a66"), Key("kept", "#7d8796"), Key("lost", "#c2359a")
+GAINED, KEPT, LOST = Key("gained", "#00684a"), Key("kept", "#939cab"), Key("lost", "#c94fb8")
 
 
 def changes(shown: Shown, pinned: Prediction) -> list[Mark]:

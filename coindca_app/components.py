@@ -32,6 +32,9 @@ class Markup(JSComponent):
     A click or a change on an element with ``data-do="name"`` calls `act` with that name and a list
     of arguments: those in its ``data-with``, then a field's value or an uploaded `File`. Files
     arrive in pieces, each far below the websocket's limit on a message.
+
+    "afresh" comes before each action, unless that only follows on from the last: as a later file
+    of one drop does, or an element with ``data-follows``.
     """
 
     html = param.String()
@@ -51,6 +54,8 @@ class Markup(JSComponent):
 
     def _handle_msg(self, message: dict[str, Any]) -> None:
         try:
+            if not message.get("follows"):
+                self._act("afresh", [])
             if "piece" not in message:
                 self._act(message["do"], message["with"])
             elif file := self._collect(message):

@@ -12,6 +12,7 @@ from threading import Lock, Thread
 from typing import Any
 
 import panel as pn
+from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 from coindca_core.errors import Cancelled, InputError
@@ -24,25 +25,40 @@ def page_dispatch() -> Dispatch:
     """The `Dispatch` of the current browser tab, or else of the notebook."""
     document = pn.state.curdoc
     if document is not None and document.session_context is not None:
-
-        def dispatch(callback: Callable[[], None]) -> None:
-            with suppress(AttributeError):  # Bokeh empties the document of a closed tab.
-                document.add_next_tick_callback(partial(_in_document, document, callback))
-
-        return dispatch
+        return _TabDispatch(document)
     try:
         return partial(_in_loop, asyncio.get_running_loop())
     except RuntimeError:
         return lambda callback: callback()
 
 
-def _in_document(document: Any, callback: Callable[[], None]) -> None:
-    with set_curdoc(document), pn.io.hold(document):
-        callback()
-
-
 def _in_loop(loop: asyncio.AbstractEventLoop, callback: Callable[[], None]) -> None:
     loop.call_soon_threadsafe(callback)
+
+
+class _TabDispatch:
+    """Holds callbacks back until the page has loaded: Panel drops changes made while it loads."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._waiting: deque[Callable[[], None]] = deque()
+        self._is_loaded = False
+        pn.state.onload(self._load)
+
+    def __call__(self, callback: Callable[[], None]) -> None:
+        self._waiting.append(callback)
+        if self._is_loaded:
+            with suppress(AttributeError):  # Bokeh empties the document of a closed tab.
+                self._document.add_next_tick_callback(self._flush)
+
+    def _load(self) -> None:
+        self._is_loaded = True
+        self._document.add_next_tick_callback(self._flush)
+
+    def _flush(self) -> None:
+        with set_curdoc(self._document), pn.io.hold(self._document):
+            while self._waiting:
+                self._waiting.popleft()()
 
 
 class Worker:

@@ -56,7 +56,7 @@ class Runs(param.Parameterized):
     result = param.Parameter(None, doc="The last good Result.")
     progress = param.Parameter(None, doc="The Progress of the run under way, if there is one.")
     gaps = param.Parameter((), doc="The duality gaps of the solve under way, or the last one.")
-    problem = param.Parameter(None)
+    problems = param.Parameter((), doc="What has gone wrong since the user last acted.")
 
     def __init__(self, dispatch: Dispatch) -> None:
         super().__init__()
@@ -90,7 +90,7 @@ class Runs(param.Parameterized):
         """Put the inputs and settings back to those of the result."""
         if self.result:
             parameters = self.result.prediction.parameters
-            self.change(inputs=self.result.inputs, parameters=parameters, problem=None)
+            self.change(inputs=self.result.inputs, parameters=parameters)
 
     def run(self) -> None:
         """Start a run, in place of any that is under way."""
@@ -119,8 +119,8 @@ class Runs(param.Parameterized):
                 parameters=self.parameters,
                 structure=target.structure,
                 auxiliary_structures=structures,
-                prior=prior and prior.open(),
-                family_alignment=alignment and alignment.open(),
+                prior=prior.open() if prior else None,
+                family_alignment=alignment.open() if alignment else None,
                 progress=report,
                 cancel=cancel,
             )
@@ -137,14 +137,17 @@ class Runs(param.Parameterized):
         """Take a finished result."""
         self.param.update(result=result, progress=None, gaps=result.prediction.gaps)
 
+    def report(self, problem: Problem) -> None:
+        """Show a problem, under any others."""
+        self.problems = (*self.problems, problem)
+
     def close(self) -> None:
         """Stop working, and let go of what is large."""
         self._cancel.set()
         self._analysis = Analysis()
         with param.discard_events(self):
-            self.param.update(
-                {name: self.param[name].default for name in self.param if name != "name"}
-            )
+            for name in set(self.param) - {"name"}:
+                setattr(self, name, self.param[name].default)
 
     def _advance(self, progress: Progress) -> None:
         gaps = self.gaps
@@ -155,9 +158,7 @@ class Runs(param.Parameterized):
     def _fail(self, error: Exception) -> None:
         self.cancel()
         problem = Problem.of(error)
-        self.problem = (
-            replace(problem, offer="Undo", remedy=self.revert) if self.result else problem
-        )
+        self.report(replace(problem, offer="Undo", remedy=self.revert) if self.result else problem)
 
     def _only_structures_differ(self) -> bool:
         def solved(inputs: Inputs) -> tuple[Any, ...]:

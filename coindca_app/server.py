@@ -34,6 +34,7 @@ def serve(
             port=port,
             address=address,
             websocket_origin=[*hosts, *origins],
+            check_unused_sessions_milliseconds=2000,
         )
     except OSError as error:
         if error.errno != errno.EADDRINUSE:

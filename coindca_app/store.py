@@ -64,7 +64,7 @@ class Store(Runs):
             return call
 
         self.tasks = (*self.tasks, task)
-        failed = finish(lambda error: self.param.update(problem=explain(error)))
+        failed = finish(lambda error: self.report(explain(error)))
         self._files.submit(work, finish(done), failed)
 
     def close(self) -> None:

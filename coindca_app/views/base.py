@@ -75,13 +75,15 @@ class View(Viewer):
         return TEMPLATES.get_template(template).render(names)
 
     def act(self, action: str, arguments: list[Any]) -> None:
-        """Do what the user asked, or show why not. The last action's problem is over."""
+        """Do what the user asked, or show why not."""
         with param.parameterized.batch_call_watchers(self.store):
-            self.store.problem = None
             try:
                 getattr(self, f"do_{action}")(*arguments)
             except InputError as error:
-                self.store.problem = Problem.of(error)
+                self.store.report(Problem.of(error))
+
+    def do_afresh(self) -> None:
+        self.store.problems = ()
 
     def do_refuse(self, name: str) -> None:
         limit = f"{limits.MAX_TEXT_BYTES / 1e9:g} GB"

@@ -20,7 +20,7 @@ class Header(View):
     """Always says whether the picture matches the controls."""
 
     template = "header.html"
-    watched = ("inputs", "parameters", "result", "progress", "gaps", "problem", "pinned", "tasks")
+    watched = ("inputs", "parameters", "result", "progress", "gaps", "problems", "pinned", "tasks")
 
     def context(self) -> dict[str, Any]:
         return {
@@ -50,14 +50,11 @@ class Header(View):
         down = 18 - 16 * heights / (heights.max(initial=0) or 1)
         return " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(across, down, strict=False))
 
-    def act(self, action: str, arguments: list[Any]) -> None:
-        problem = self.store.problem
-        super().act("dismiss" if action == "remedy" else action, arguments)
-        if action == "remedy" and problem and problem.remedy:
-            problem.remedy()
-
-    def do_dismiss(self) -> None:
-        self.store.problem = None
+    def do_dismiss(self, place: int, remedied: bool) -> None:
+        for problem in self.store.problems[place : place + 1]:
+            self.store.problems = tuple(each for each in self.store.problems if each is not problem)
+            if remedied:
+                problem.remedy()
 
     def do_run(self) -> None:
         self.store.run()

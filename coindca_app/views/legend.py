@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from coindca_app.views.base import View
+from coindca_core.display.contact_map import Axis, background
 
 
 class Legend(View):
@@ -19,12 +18,11 @@ class Legend(View):
         store = self.store
         if store.shown is None:
             return {}
-        wanted, target = store.display.triangle, store.shown.prediction.target
+        wanted, axis = store.display.triangle, Axis.of(store.shown.prediction.target)
         return {
             "triangle": store.triangle,
             "choice": wanted if wanted in store.triangles else store.shown.display.triangle,
-            "has_gaps": target.has_structure
-            and np.isnan(store.shown.distances.diagonal()[target.numbering.chain]).any(),
+            "has_gaps": (background(store.shown, store.triangle, axis) == 1).any(),
         }
 
     def do_triangle(self, choice: str) -> None:

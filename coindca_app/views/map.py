@@ -90,7 +90,7 @@ class ContactMap:
                 "y": int(y),
                 "colour": mark.key.colour,
                 "marker": "x" if mark.wrong else "circle",
-                "stroke": 1.8 if mark.wrong else 0,
+                "stroke": 1.5 if mark.wrong else 0,
                 "name": shown.name(mark.pair),
                 "score": f"{shown.score_name if is_ours else 'Score'} {number(mark.score)}, "
                 f"rank {mark.rank}",

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from bokeh import models
+from bokeh.models.annotations import Slope
 from bokeh.plotting import figure
 
 from coindca_core.display import colours
@@ -23,7 +24,12 @@ _FIELDS = {
     "residues": ("place", "number", "label", "coverage"),
     "secondary": ("start", "end", "colour"),
 }
-_TOOLBAR = 32
+_TOOLBAR, _FOOT = 32, 7
+"""The pixels to the right of the map and below it, which the style sheet allows for."""
+_TOOLBAR_STYLE = """
+.bk-divider { display: none; }
+.bk-OnOffButton.bk-active { --active-tool-highlight: transparent; background: #e8f1fb; }
+"""
 _TIP = '<div style="font: 12px/1.45 system-ui, sans-serif; max-width: 260px">{}</div>'
 _RESIDUE = "return source.data.{}[Math.round({}) - source.data.place[0]] ?? ''"
 _RESIZE = """
@@ -49,7 +55,7 @@ class MapFigures:
         self.heat_colours = models.LinearColorMapper(
             palette=colours.ramp(colours.HEAT, 64), low=0, high=1, nan_color=(0, 0, 0, 0)
         )
-        self._across, self._down = models.Range1d(0, 1), models.Range1d(1, 0)
+        self._across, self._down = models.Range1d(start=0, end=1), models.Range1d(start=1, end=0)
         for axis, code in ((self._across, "start, end"), (self._down, "end, start")):
             # The browser clips a new start and end to the old bounds, if those arrive last.
             refit = f"const [{code}] = cb_obj.bounds; setTimeout(() => cb_obj.setv({{start, end}}))"
@@ -75,8 +81,10 @@ class MapFigures:
             axis.update(start=start, end=end, reset_start=start, reset_end=end, bounds=(low, high))
 
     def _map(self) -> figure:
-        plot = _figure(self._across, self._down, name="map", toolbar_location="right")
-        plot.update(outline_line_color="#c9ced8", min_border_right=_TOOLBAR, min_border_bottom=1)
+        plot: Any = _figure(self._across, self._down, name="map", toolbar_location="right")
+        plot.update(
+            outline_line_color="#c9ced8", min_border_right=_TOOLBAR, min_border_bottom=_FOOT
+        )
         plot.axis.visible = False
         for grid in plot.grid:
             grid.update(visible=True, ticker=_ticker(), grid_line_color="#eef0f4", level="image")
@@ -86,8 +94,8 @@ class MapFigures:
         heat = plot.image(
             "image", source=self.sources["heat"], color_mapper=self.heat_colours, **place
         )
-        plot.add_layout(models.Slope(gradient=1, y_intercept=0, line_color="#b3bac6"))
-        guide = {
+        plot.add_layout(Slope(gradient=1, y_intercept=0, line_color="#b3bac6"))
+        guide: dict[str, Any] = {
             "source": self.sources["guides"],
             "line_color": colours.SELECTED,
             "line_alpha": 0.3,
@@ -114,7 +122,7 @@ class MapFigures:
     def _add_tools(self, plot: figure, marks: Any, heat: Any) -> None:
         residue = self._lookup(models.CustomJSHover, "label", "value")
         box = models.BoxSelectTool(renderers=[marks], description="Drag a box to select")
-        zoom = models.WheelZoomTool(maintain_focus=False, description="Scroll to zoom")
+        zoom = models.WheelZoomTool(maintain_focus=False, visible=False)
         plot.add_tools(
             box,
             models.PanTool(description="Drag to move"),
@@ -134,22 +142,24 @@ class MapFigures:
                 visible=False,
             ),
         )
-        plot.toolbar.update(logo=None, active_drag=box, active_scroll=zoom)
+        plot.toolbar.update(
+            logo=None, active_drag=box, active_scroll=zoom, stylesheets=[_TOOLBAR_STYLE]
+        )
 
     def _track(self, *, is_top: bool) -> figure:
         """Alignment coverage as bars, beside the secondary structure."""
         residues, secondary = self.sources["residues"], self.sources["secondary"]
-        height = models.Range1d(-0.9, 1) if is_top else models.Range1d(1, -0.9)
+        height = models.Range1d(start=-0.9, end=1) if is_top else models.Range1d(start=1, end=-0.9)
         cover: dict[str, Any] = {"source": residues, "color": colours.COVERAGE, "line_width": 0.5}
         runs: dict[str, Any] = {"source": secondary, "color": "colour", "line_width": 0}
         if is_top:
             plot = _figure(self._across, height, x_axis_location="above", y_axis_location=None)
             plot.min_border_right = _TOOLBAR
-            bars = plot.vbar(x="place", width=1, top="coverage", **cover)
+            bars: Any = plot.vbar(x="place", width=1, top="coverage", **cover)
             plot.quad(left="start", right="end", bottom=-0.72, top=-0.18, **runs)
         else:
             plot = _figure(height, self._down, x_axis_location=None)
-            plot.update(min_border_bottom=1, min_border_left=32)
+            plot.update(min_border_bottom=_FOOT, min_border_left=32)
             bars = plot.hbar(y="place", height=1, right="coverage", **cover)
             plot.quad(top="start", bottom="end", left=-0.72, right=-0.18, **runs)
         tip = _TIP.format("<b>@label</b>: present in @coverage{0%} of the rows")
@@ -173,7 +183,12 @@ class MapFigures:
 
 
 def _figure(across: models.Range1d, down: models.Range1d, **options: Any) -> figure:
-    defaults = {"toolbar_location": None, "outline_line_color": None, "min_border": 0, "tools": ""}
+    defaults: dict[str, Any] = {
+        "toolbar_location": None,
+        "outline_line_color": None,
+        "min_border": 0,
+        "tools": "",
+    }
     plot = figure(x_range=across, y_range=down, sizing_mode="stretch_both", **defaults | options)
     plot.grid.visible = False
     return plot

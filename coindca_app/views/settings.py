@@ -36,6 +36,7 @@ class Settings(View):
         assert setting.slider is not None
         low, high = setting.slider
         value = min(max(value, low), high)
+        step: float | str
         if setting.log:
             low, high, value = map(math.log10, (low, high, value))
             step = 1 if high - low > 10 else "any"

@@ -62,7 +62,8 @@ class StructureView(View):
         try:
             self._models = scene_models(prediction, names)
         except InputError as error:
-            self._models, self.store.problem = scene_models(prediction, ()), Problem.of(error)
+            self._models = scene_models(prediction, ())
+            self.store.report(Problem.of(error))
         self._modelled = (prediction, names)
         residues = {str(i): asdict(each) for i, each in scene_residues(prediction).items()}
         models = [asdict(model) | {"styles": model.styles} for model in self._models]

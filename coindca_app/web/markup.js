@@ -52,18 +52,25 @@ function save(name, content) {
 export function render({ model, el }) {
   const waiting = new Map();
   let count = 0;
+  let pending = 0;
   let uploads = Promise.resolve();
 
-  const action = (source) => ({ do: source.dataset.do, with: JSON.parse(source.dataset.with ?? "[]") });
+  const action = ({ dataset }) => ({ do: dataset.do, with: JSON.parse(dataset.with ?? "[]"), follows: "follows" in dataset });
   const post = (message) =>
     new Promise((resolve) => {
       waiting.set(++count, resolve);
       model.send_msg({ ...message, id: count });
     });
 
-  async function send(source, ...values) {
+  async function busyWith(promise) {
+    el.ariaBusy = String(++pending > 0);
+    await promise;
+    el.ariaBusy = String(--pending > 0);
+  }
+
+  function send(source, ...values) {
     const message = action(source);
-    await post({ ...message, with: [...message.with, ...values] });
+    return busyWith(post({ ...message, with: [...message.with, ...values] }));
   }
 
   async function upload(file, message, zone) {
@@ -75,9 +82,10 @@ export function render({ model, el }) {
         zone.style.setProperty("--sent", `${(100 * start) / size}%`);
         const piece = await file.slice(start, Math.min(start + PIECE, end)).arrayBuffer();
         await post({ ...message, name, size, piece, first: start === 0, last: start + PIECE >= end });
+        message.follows = true;
       }
     } catch {
-      await post({ do: "unreadable", with: [name] });
+      await post({ do: "unreadable", with: [name], follows: true });
     }
     zone.style.removeProperty("--sent");
   }
@@ -86,6 +94,7 @@ export function render({ model, el }) {
     const message = action(input);
     for (const file of [...files].slice(0, input.multiple ? undefined : 1))
       uploads = uploads.then(() => upload(file, message, input.parentNode));
+    busyWith(uploads);
     input.value = "";
   }
 
@@ -120,6 +129,11 @@ export function render({ model, el }) {
     await send(field, field.type === "checkbox" ? field.checked : field.value);
     editing.delete(target);
     editing.delete(field);
+    resetFields(el);
+  });
+  el.addEventListener("focusout", ({ target }) => {
+    if (pending || !editing.delete(target)) return; // Otherwise an edit ended where it began.
+    if (target.type === "range") editing.delete(readout(target));
     resetFields(el);
   });
   el.addEventListener("submit", (event) => {

@@ -28,6 +28,16 @@ export function render({ model, el }) {
     tip.hidden = !text;
   }
 
+  // Zoom until the residues fill the view, but for a margin that holds the caption.
+  function fill() {
+    const box = canvas.getBoundingClientRect();
+    const points = viewer.modelToScreen(Object.values(model.residues).map((residue) => residue.position));
+    const reach = (axis, middle) => Math.max(...points.map((point) => Math.abs(point[axis] - middle)));
+    const across = (box.width / 2 - 30) / reach("x", scrollX + box.x + box.width / 2);
+    const up = (box.height / 2 - 45) / reach("y", scrollY + box.y + box.height / 2);
+    viewer.zoom(Math.min(Math.max(Math.min(across, up), 0.7), 1.6));
+  }
+
   function drawModels() {
     viewer.removeAllModels();
     for (const { pdb, styles } of model.models) {
@@ -43,7 +53,7 @@ export function render({ model, el }) {
     framed = model.models[0].pdb;
     viewer.setView([0, 0, 0, 0, ...model.orientation]);
     viewer.zoomTo({ model: 0, atom: "CA", resi: model.models[0].domain });
-    viewer.zoom(1.3);
+    fill();
     home = viewer.getView();
   }
 
@@ -62,7 +72,7 @@ export function render({ model, el }) {
 
   function drawSelection() {
     highlights.splice(0).forEach((shape) => viewer.removeShape(shape));
-    viewer.removeAllLabels();
+    if (viewer.labels.length) viewer.removeAllLabels(); // This costs a frame of its own.
     const pairs = model.selection.pairs.filter((pair) => pair.every(position));
     const residues = model.selection.residues.filter(position);
     if (!residues.length) return;
@@ -88,6 +98,7 @@ export function render({ model, el }) {
 
   // Changes that arrive together are drawn once.
   function draw() {
+    el.ariaBusy = "false";
     if (!stale.size || !canvas.clientWidth || (!viewer && !model.models.length)) return;
     if (!viewer) start();
     if (!viewer) return;
@@ -101,6 +112,7 @@ export function render({ model, el }) {
   for (const [name, part] of Object.entries({ models: "models", orientation: "models", residues: "links", links: "links", selection: "selection" }))
     model.on(name, () => {
       stale.add(part);
+      el.ariaBusy = "true";
       requestAnimationFrame(draw);
     });
   new ResizeObserver(draw).observe(canvas);
@@ -109,7 +121,13 @@ export function render({ model, el }) {
     [picked, pressed] = [null, event];
   });
   canvas.addEventListener("click", (event) => {
-    if (Math.hypot(event.x - pressed.x, event.y - pressed.y) < 3) model.send_msg(picked ?? {});
+    if (!viewer || Math.hypot(event.x - pressed.x, event.y - pressed.y) > 3) return;
+    // A rod's end lies on a residue, and a click there means the residue.
+    const end = picked?.pair?.find((index) => {
+      const { x, y } = viewer.modelToScreen(position(index));
+      return Math.hypot(event.pageX - x, event.pageY - y) < 6;
+    });
+    model.send_msg(end === undefined ? (picked ?? {}) : { residue: end });
   });
   canvas.addEventListener("pointerleave", () => viewer && say(null));
   reset.onclick = () => home && viewer.setView(home);

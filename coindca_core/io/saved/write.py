@@ -74,7 +74,7 @@ def _pick(value: object, *names: str) -> _Record:
 
 
 def _file(file: File | None) -> _Record | None:
-    return file and _pick(file, "name", "content")
+    return _pick(file, "name", "content") if file else None
 
 
 def _family(entry: FamilyInput) -> _Record:

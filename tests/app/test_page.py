@@ -1,0 +1,245 @@
+"""The page in Chromium under ``panel serve app.py``, with requests to other hosts blocked."""
+
+import io
+import tempfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from browser import Tab, served
+from PIL import Image
+from playwright.sync_api import expect
+
+from coindca_core import load_example
+from coindca_core.display import colours
+from coindca_core.io.alignments import family_fasta
+
+EXAMPLE = load_example("ubiquitin")
+VIEWER = "findAll('.canvas')[0].viewer"
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def url():
+    with tempfile.TemporaryFile() as log, served(log=log) as url:
+        yield url
+        log.seek(0)
+        assert b"Traceback" not in (text := log.read()), text.decode()
+
+
+@pytest.fixture
+def tab(browser, url):
+    tab = Tab(browser)
+    tab.open(url)
+    yield tab
+    tab.page.close()
+    assert tab.faults == []
+
+
+def upload(tab, label, *files):
+    payloads = [{"name": name, "mimeType": "", "buffer": text.encode()} for name, text in files]
+    tab.page.get_by_label(label, exact=True).first.set_input_files(payloads)
+    tab.settle()
+
+
+def download(tab, label, folder):
+    tab.page.get_by_text("Download", exact=True).click()
+    with tab.page.expect_download() as started:
+        tab.page.get_by_role("button", name=label).click()
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def picture(element):
+    return np.array(Image.open(io.BytesIO(element.screenshot())).convert("RGB"), dtype=int)
+
+
+def pixels_of(image, colour):
+    """How many pixels have the hue of `colour`, however they are lit."""
+    wanted = np.array(list(bytes.fromhex(colour[1:])))
+    cosines = image @ wanted / np.linalg.norm(wanted) / (np.linalg.norm(image, axis=2) + 1)
+    return int((cosines > 0.98).sum())
+
+
+def on_map(tab, x, y):
+    return tab.page.evaluate(
+        """([x, y]) => {
+            const view = Bokeh.index.find_one(named("map"));
+            const box = view.el.getBoundingClientRect();
+            return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)];
+        }""",
+        [x, y],
+    )
+
+
+def selected_rows(tab):
+    return tab.page.locator("#contacts [aria-selected=true] .pair")
+
+
+def labels_in_3d(tab):
+    tab.settle()
+    return sorted(tab.page.evaluate(f"{VIEWER}.labels.map((label) => label.text)"))
+
+
+def test_the_example_opens_solved_on_one_screen_and_every_tab_draws(tab):
+    page = tab.page
+    assert len(tab.data("marks")["x"]) == page.locator("#contacts tbody tr").count() == 76
+    chart, structure = (
+        page.locator(name).first.bounding_box() for name in (".map-grid", ".canvas")
+    )
+    assert chart["x"] + chart["width"] < structure["x"] < 1366 - 400
+    assert page.evaluate("[document.body.scrollWidth, document.body.scrollHeight]") == [1366, 768]
+    assert pixels_of(picture(page.locator(".slot.map")), colours.LEVELS[1]) > 20
+
+    conserved = sum(text.startswith("Conserved") for text in tab.data("marks")["support"])
+    page.get_by_role("button", name="Conserved", exact=False).first.click()
+    expect(page.locator("#contacts tbody tr")).to_have_count(conserved)
+    page.get_by_role("button", name="Distance").click()
+    tab.settle()
+    distances = [float(t.split()[0]) for t in page.locator("td.distance").all_inner_texts()]
+    assert distances == sorted(distances)
+
+    page.get_by_role("tab", name="Why?").click()
+    expect(page.locator("#why figure").first).to_contain_text("Ubiquitin")
+    for name in ("Precision", "Alignment", "Run"):
+        page.get_by_role("tab", name=name).click()
+        expect(page.locator(f"#{name.lower()}")).to_be_visible()
+        expect(page.locator(".slot.chart canvas").first).to_be_attached()
+
+
+def test_the_structure_draws_rotates_and_keeps_its_camera_through_a_rerun(tab):
+    page, canvas = tab.page, tab.page.locator(".canvas")
+    before = picture(canvas)
+    assert (before < 240).any(axis=2).mean() > 0.05
+    assert pixels_of(before, colours.LEVELS[1]) > 20
+    box = canvas.bounding_box()
+    page.mouse.move(box["x"] + 100, box["y"] + 150)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 220, box["y"] + 190, steps=2)
+    page.mouse.up()
+    assert (np.abs(picture(canvas) - before) > 40).any(axis=2).mean() > 0.03
+
+    camera, marks = page.evaluate(f"{VIEWER}.getView()"), tab.data("marks")
+    page.get_by_label("Sparsity λ1 slider").press("End")
+    tab.settle()
+    assert tab.data("marks")["score"] != marks["score"]
+    assert page.evaluate(f"{VIEWER}.getView()") == camera
+
+
+def test_selection_links_the_map_the_table_and_the_structure(tab):
+    page, marks = tab.page, tab.data("marks")
+    places = dict(zip(marks["name"], zip(marks["x"], marks["y"], strict=True), strict=True))
+
+    name = marks["name"][-1]
+    page.mouse.move(*on_map(tab, *places[name]))
+    expect(page.locator(".bk-tooltip-content").filter(has_text=name)).to_contain_text("Å apart")
+    page.mouse.click(*on_map(tab, *places[name]))
+    expect(selected_rows(tab)).to_have_text([name])
+    assert labels_in_3d(tab) == sorted(name.split("–"))
+    assert pixels_of(picture(page.locator(".canvas")), colours.SELECTED) > 5
+
+    page.mouse.move(*on_map(tab, 40.5, 1))
+    page.mouse.down()
+    page.mouse.move(*on_map(tab, 75.5, 30.5), steps=4)
+    page.mouse.up()
+    boxed = [name for name, (x, y) in places.items() if 40 < x < 76 and 1 < y <= 30]
+    edge = [name for name, (x, y) in places.items() if 40 < x < 76 and y == 1]
+    page.wait_for_function("() => named('selected').data.x.length > 2")
+    tab.settle()
+    assert set(selected_rows(tab).all_inner_texts()) - set(edge) == set(boxed)
+
+    row = page.locator("#contacts tbody tr").nth(4)
+    row.click()
+    name = row.locator(".pair").inner_text()
+    assert labels_in_3d(tab) == sorted(name.split("–"))
+    assert sorted(tab.data("selected")["x"]) == sorted(places[name])
+
+    # Nothing can hide the residue that is nearest to the camera.
+    number, x, y = page.evaluate(
+        f"""() => {{
+            const viewer = {VIEWER};
+            const depth = (atom) => new $3Dmol.Vector3(atom.x, atom.y, atom.z)
+                .applyMatrix4(viewer.modelGroup.matrixWorld).z;
+            const [atom] = viewer.selectedAtoms({{atom: "CA"}}).sort((a, b) => depth(b) - depth(a));
+            const {{x, y}} = viewer.modelToScreen(atom);
+            return [atom.resi, x, y];
+        }}"""
+    )
+    page.mouse.click(x, y)
+    expect(page.locator(".selection")).to_contain_text(f"{number} and its")
+    assert tab.data("guides")["place"] == [number]
+    touching = {name for name, place in places.items() if number in place}
+    assert set(selected_rows(tab).all_inner_texts()) == touching
+
+
+def test_upload_tweak_rerun_download_and_reopen(tab, tmp_path):
+    page, name = tab.page, "<img src=x onerror=alert(1)>"
+    tab.choose("Method", "pooled")
+    # Blank lines make the file larger than the websocket's limit on one message.
+    padding = (" " * 999 + "\n") * 25_000
+    upload(tab, "New target", (f"{name}.fasta", family_fasta(EXAMPLE.target) + padding))
+    expect(page.locator(".family summary b")).to_have_text([name])
+    expect(page.locator(".vacant")).to_contain_text(f"{name} has no structure")
+
+    relative = family_fasta(EXAMPLE.auxiliaries[0])
+    upload(
+        tab, "Add auxiliaries", ("bad.fasta", "<html>"), ("raw.fasta", relative.replace("-", ""))
+    )
+    expect(page.get_by_role("alert")).to_contain_text(["bad.fasta: ", "raw.fasta: "])
+    page.get_by_role("button", name="Align them").click()
+    expect(page.locator(".family").nth(1)).to_contain_text("covers")
+    upload(tab, "Add a structure", ("1ubi.pdb", EXAMPLE.structure.text))
+    expect(page.locator(".caption")).to_contain_text("1ubi, chain A")
+
+    page.get_by_label("Run after every change").uncheck()
+    tab.enter("Sparsity λ1", "0.002")
+    tab.settle("stale")
+    before = tab.data("marks")
+    page.get_by_role("button", name="Run", exact=True).click()
+    tab.settle()
+    marks = tab.data("marks")
+    assert marks["score"] != before["score"]
+
+    table = pd.read_csv(download(tab, "CSV table", tmp_path), encoding="utf-8-sig", nrows=76)
+    assert list(table.residue_i + "–" + table.residue_j) == marks["name"][::-1]
+    assert Image.open(download(tab, "Map as PNG", tmp_path)).width > 1800
+    saved, report = download(tab, "Analysis file", tmp_path), download(tab, "HTML", tmp_path)
+
+    page.get_by_role("button", name="Reset", exact=True).click()
+    page.get_by_label("Saved analysis").set_input_files(saved)
+    tab.settle()
+    expect(page.get_by_label("Sparsity λ1", exact=True)).to_have_value("0.002")
+    assert tab.data("marks") == marks
+
+    page.goto(report.as_uri())
+    expect(page.locator("h1")).to_have_text(f"Contacts of {name}")
+    assert (picture(page.locator("canvas")) < 240).any(axis=2).mean() > 0.02
+
+
+def test_tabs_share_nothing_and_a_run_can_be_cancelled(tab, browser, url):
+    other = Tab(browser)
+    other.open(url)
+    other.choose("Method", "mi")
+    other.open_example("dehydrogenases")
+    assert other.page.evaluate("[named('map').x_range.start, named('map').x_range.end]") == [
+        19.5,
+        160.5,
+    ]
+    other.page.get_by_text("Superpose").click()
+    other.page.get_by_role("checkbox", name="LDH-like").check()
+    expect(other.page.locator(".rmsd").first).to_contain_text("RMSD")
+    other.settle()
+    assert other.page.evaluate(f"{VIEWER}.models.filter(Boolean).length") == 2
+
+    marks = other.data("marks")
+    other.choose("Method", "plmdca")
+    other.page.get_by_role("button", name="Cancel").click()
+    other.settle("stale")
+    assert other.data("marks") == marks
+    other.page.close()
+    assert other.faults == []
+
+    tab.choose("Top", "0.5")
+    expect(tab.page.locator("#contacts tbody tr")).to_have_count(38)
+    expect(tab.page.get_by_label("Method")).not_to_have_value("plmdca")
