@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,10 +11,13 @@ from typing import Any, TypeVar, cast
 
 import numba
 import threadpoolctl
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_PACKAGE = "coindca_core"
 
 # Everything that lets sums vectorise, but not the assumption that no value is NaN or infinite.
 _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
@@ -21,8 +25,28 @@ _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, cache it on disk, and run it without the GIL."""
-    compile_ = numba.njit(cache=True, nogil=True, fastmath=_FAST_MATH, error_model="numpy")
-    return cast(Function, compile_(function))
+    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    try:  # Numba caches beside the source, or in the user's cache folder if that is read-only.
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # Neither can be written.
+        return cast(Function, numba.njit(**options)(function))
+
+
+class _CompileNotice(event.Listener):
+    """Explains the wait, once, when a kernel is not in the cache."""
+
+    given = False
+
+    def on_start(self, started: event.Event) -> None:
+        if not self.given and started.data["dispatcher"].py_func.__module__.startswith(_PACKAGE):
+            self.given = True
+            logging.getLogger(_PACKAGE).info("Compiling for this computer. Later runs are faster.")
+
+    def on_end(self, ended: event.Event) -> None:
+        """Nothing to add."""
+
+
+event.register("numba:compile", _CompileNotice())
 
 
 @cache

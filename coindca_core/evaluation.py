@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -63,3 +64,12 @@ def precision_table(
 
     table = top_precisions(scores, distances, numbering, cutoff=cutoff)
     return pd.DataFrame.from_dict(table, orient="index").rename_axis("range")
+
+
+def calibration_counts(
+    probabilities: Floats, distances: Floats, numbering: Numbering, edges: Sequence[float]
+) -> Ints:
+    """2 × bins: how many judged pairs have a probability in each bin, and how many of them touch."""
+    judged = np.triu(numbering.pairs(MIN_SEPARATION) & ~np.isnan(distances))
+    touching = judged & (distances < CONTACT_DISTANCE)
+    return np.array([np.histogram(probabilities[pairs], edges)[0] for pairs in (judged, touching)])

@@ -83,11 +83,11 @@ class Parameters:
 
     method: str = _setting("pooled", "Method", "How pairs are ranked.", choices=tuple(METHODS))
     lambda1: float = _setting(
-        0.0002,
+        0.0001,
         "Sparsity λ1",
         "Higher values set more weak couplings to zero.",
         limits=(0, 1),
-        slider=(1e-5, 5e-3),
+        slider=(1e-5, 3e-3),
         log=True,
     )
     alpha: float = _setting(
@@ -95,14 +95,14 @@ class Parameters:
         "Sharing α",
         "Higher values press aligned pairs to be coupled in all families or in none.",
         limits=(0, 1),
-        slider=(0, 0.02),
+        slider=(0, 0.01),
     )
     lambda2: float = _setting(
-        0.0001,
+        0.0002,
         "Prior λ2",
         "Higher values suppress couplings between pairs that the prior thinks do not touch.",
         limits=(0, 1),
-        slider=(0, 0.002),
+        slider=(0, 0.001),
     )
     evalue: float = _setting(
         1e-6,
@@ -113,7 +113,7 @@ class Parameters:
         log=True,
     )
     min_posterior: float = _setting(
-        0.3,
+        0.2,
         "Posterior cutoff",
         "Two columns count as aligned only if their match is at least this probable.",
         limits=(0, 1),
@@ -157,8 +157,8 @@ class Parameters:
         "Ridge",
         "Added to the covariance's diagonal so that it can be inverted.",
         "preprocessing",
-        limits=(0.005, 10),
-        slider=(0.02, 1),
+        limits=(0.01, 10),
+        slider=(0.04, 1),
         log=True,
     )
     norm: str = _setting(
@@ -176,7 +176,7 @@ class Parameters:
         choices=("dual", "admm"),
     )
     tolerance: float = _setting(
-        1e-4,
+        5e-4,
         "Tolerance",
         "The solve stops when the duality gap per variable is this small.",
         "solver",

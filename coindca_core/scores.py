@@ -30,15 +30,15 @@ def apc(strengths: Floats) -> Floats:
     That is the product of the two columns' means over the overall mean (Dunn et al. 2008). The
     diagonal is ignored, and comes back as zero.
 
-    >>> apc(np.ones((3, 3))).tolist()
-    [[0.0, 0.0, 0.0], [0.0, 0.0, 0.0], [0.0, 0.0, 0.0]]
+    >>> bool(apc(np.ones((3, 3))).any())
+    False
     """
     off_diagonal = 1 - np.eye(len(strengths))
     strengths = strengths * off_diagonal
     means = strengths.sum(axis=0) / (len(strengths) - 1)
     if not means.mean():
         return strengths
-    return (strengths - np.outer(means, means) / means.mean()) * off_diagonal
+    return strengths - np.outer(means, means) / means.mean() * off_diagonal
 
 
 def deviation(scores: Floats) -> float:

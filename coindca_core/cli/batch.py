@@ -11,6 +11,7 @@ import click
 from coindca_core.cli.console import say, track
 from coindca_core.cli.options import (
     Command,
+    cluster_options,
     family_options,
     option,
     output_options,
@@ -36,14 +37,7 @@ _FAILURES_SHOWN = 10
     help="Write the results here. Give the same folder again to resume.",
 )
 @output_options
-@option(
-    "Cluster",
-    "--workers",
-    metavar="N",
-    type=int,
-    help="The most processes to use on this machine. By default, one for each core.",
-)
-@option("Cluster", "--scheduler", metavar="ADDRESS", help="Use this Dask scheduler's workers.")
+@cluster_options
 @setting_options(without=("columns",))
 def command(manifest: str | None, library: str | None, output: Path, **options: Any) -> None:
     """Predict many families, on all cores or on a cluster.

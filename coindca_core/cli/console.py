@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import logging
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 import click
@@ -20,6 +23,25 @@ def say(message: str) -> None:
 def warn(message: str) -> None:
     """Print a warning."""
     say(f"Warning: {message}")
+
+
+class _Sayer(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+@contextmanager
+def relaying_messages() -> Iterator[None]:
+    """Show the library's warnings and remarks as plain lines."""
+    logger, handler = logging.getLogger("coindca_core"), _Sayer()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            yield
+    finally:
+        logger.removeHandler(handler)
 
 
 def track(items: Iterable[Item], description: str, total: int | None = None) -> Iterator[Item]:

@@ -145,3 +145,18 @@ output_options = _all_of(
         contact_options,
     ]
 )
+
+cluster_options = _all_of(
+    [
+        option(
+            "Cluster",
+            "--workers",
+            metavar="N",
+            type=int,
+            help="The most processes to use on this machine. By default, one for each core.",
+        ),
+        option(
+            "Cluster", "--scheduler", metavar="ADDRESS", help="Use this Dask scheduler's workers."
+        ),
+    ]
+)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import sys
 import time
@@ -22,6 +23,7 @@ _LOG_SECONDS = 10.0
 def showing_progress(*, quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
     """A callback that keeps a spinner on a terminal, or logs a line now and then."""
     if quiet:
+        logging.getLogger("coindca_core").setLevel(logging.WARNING)
         yield None
     elif sys.stderr.isatty():
         from rich.console import Console

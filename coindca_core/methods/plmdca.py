@@ -3,34 +3,36 @@
 import numpy as np
 
 from coindca_core.alphabet import GAP, STATES
-from coindca_core.arrays import Floats, Residues
-from coindca_core.compiled import kernel
+from coindca_core.arrays import Floats, Ints, Residues
+from coindca_core.compiled import in_threads, kernel
 from coindca_core.progress import Monitor
 from coindca_core.run import Outcome, Run
 from coindca_core.scores import apc
 from coindca_core.statistics.summary import Statistics
 
-FIELD_PENALTY = 0.01
 COUPLING_PENALTY = 0.1
 """For each other column. It is half of CCMpred's 0.2 because each coupling is fitted twice."""
 
-_LANES = 24  # 21 states padded to whole vectors
+_BATCH = 6  # columns fitted at once, so that the kernel's inner loops fill whole vectors
+_LANES = 128
 
 
 def score(run: Run) -> Outcome:
     """Score each pair by the Frobenius norm of its Potts couplings, after APC."""
-    own = run.each(
-        "Fitting the pseudolikelihood", lambda family: apc(_strengths(family, run.monitor))
-    )
+    own = run.each("Fitting the pseudolikelihood", lambda f: apc(_strengths(f, run.monitor)))
     return Outcome(own[0], own)
 
 
 def _strengths(family: Statistics, monitor: Monitor) -> Floats:
     columns = len(family.kept)
     couplings = np.empty((columns, columns, GAP, GAP), dtype=np.float32)
-    for column in range(columns):
+
+    def fit(start: int) -> None:
         monitor.check()
-        couplings[column] = fit_column(family, column)[:, :GAP, :GAP]
+        batch = np.arange(start, min(start + _BATCH, columns))
+        couplings[batch] = fit_columns(family, batch)[:, :, :GAP, :GAP]
+
+    in_threads(fit, range(0, columns, _BATCH))
     strengths = np.zeros((columns, columns))
     for column in range(columns):
         blocks = (couplings[column] + couplings[:, column].transpose(0, 2, 1)) / 2
@@ -40,69 +42,78 @@ def _strengths(family: Statistics, monitor: Monitor) -> Floats:
     return strengths
 
 
-def fit_column(family: Statistics, column: int) -> Floats:
-    """Regress one column on the rest: other column × its state × this column's state.
+def fit_columns(family: Statistics, batch: Ints, *, tolerance: float = 1e-4) -> Floats:
+    """Regress some columns on the rest: batch × other column × its state × the column's state.
 
-    The column's own slot holds its fields, under state 0.
+    The fields are not penalised. The optimiser sees centred inputs, and coefficients scaled by
+    their curvature, which changes nothing but the number of iterations.
     """
     from scipy.optimize import minimize
 
     columns = len(family.kept)
-    inputs = family.rows.copy()
-    inputs[:, column] = 0
-    answers = np.ascontiguousarray(family.rows[:, column])
-    penalties = np.full((columns, STATES, 1), COUPLING_PENALTY * (columns - 1))
-    penalties[column] = FIELD_PENALTY
-    # Only states that occur get a coefficient, scaled by its curvature for quick convergence.
-    shares = family.frequencies.copy()
-    shares[column] = np.eye(STATES)[0]
-    expected = family.weights.sum() * shares[:, :, None] * (family.frequencies[column] + 1e-3)
-    free = np.zeros((columns, STATES, _LANES), dtype=bool)
-    free[:, :, :STATES] = (shares > 0)[:, :, None]
-    scales = ((expected + 2 * penalties) ** -0.5)[free[:, :, :STATES]]
-    weights = np.broadcast_to(penalties, free.shape)[free]
-    places = np.flatnonzero(free)
-    table, slopes = np.zeros((2, free.size), dtype=np.float32)
+    penalty = COUPLING_PENALTY * (columns - 1)
+    means = family.frequencies.ravel().astype(np.float32)
+    shares = np.zeros(_LANES, dtype=np.float32)
+    shares[: len(batch) * STATES] = family.frequencies[batch].ravel()
+    # A state that never occurs gets no coefficients, nor does a column get any for itself.
+    curvatures = family.weights.sum() * np.outer(means * (1 - means), shares * (1 - shares))
+    for slot, column in enumerate(batch):
+        curvatures[column * STATES :][:STATES, slot * STATES :][:, :STATES] = 0
+    free = np.flatnonzero(curvatures > 0)
+    scales = (curvatures.ravel()[free] + 2 * penalty) ** -0.5
+    field_scales = (family.weights.sum() * shares + 1) ** -0.5
+    table, slopes = np.zeros((2, len(means), _LANES), dtype=np.float32)
 
-    def objective(scaled: Floats) -> tuple[float, Floats]:
-        table[places] = values = scaled * scales
-        loss = _log_loss(inputs, answers, family.weights, table, slopes)
-        pull = weights * values
-        return loss + float(np.sum(pull * values)), (slopes[places] + 2 * pull) * scales
+    def objective(point: Floats) -> tuple[float, Floats]:
+        table.ravel()[free] = couplings = point[_LANES:] * scales
+        fields = np.log(shares + 1e-20) + point[:_LANES] * field_scales - means @ table
+        loss, pulls = _log_loss(family.rows, family.weights, batch, fields, table, slopes)
+        centred = (slopes - np.outer(means, pulls)).ravel()[free]
+        gradient = np.append(pulls * field_scales, (centred + 2 * penalty * couplings) * scales)
+        return loss + penalty * float(np.sum(couplings**2)), gradient
 
-    start = np.zeros(free.shape)
-    start[column, 0, :STATES] = np.log(family.frequencies[column] + 1e-4)
-    options = {"maxcor": 4, "ftol": 1e-5, "maxiter": 200}
-    fit = minimize(objective, start[free] / scales, jac=True, method="L-BFGS-B", options=options)
-    table[places] = fit.x * scales
-    return table.reshape(free.shape)[:, :, :STATES]
+    options = {"maxcor": 4, "ftol": tolerance, "maxiter": 300}
+    start = np.zeros(_LANES + len(free))
+    fit = minimize(objective, start, jac=True, method="L-BFGS-B", options=options)
+    table.ravel()[free] = fit.x[_LANES:] * scales
+    fitted = table[:, : len(batch) * STATES].reshape(columns, STATES, len(batch), STATES)
+    return fitted.transpose(2, 0, 1, 3)
 
 
 @kernel
 def _log_loss(
-    inputs: Residues, answers: Residues, weights: Floats, table: Floats, slopes: Floats
-) -> float:
-    """The weighted softmax loss of `table`. Its gradient goes to `slopes`."""
-    loss = 0.0
+    rows: Residues, weights: Floats, batch: Ints, fields: Floats, table: Floats, slopes: Floats
+) -> tuple[float, Floats]:
+    """The weighted softmax loss and its gradient in the fields. The table's goes to `slopes`."""
+    loss, lanes = 0.0, table.shape[1]
     slopes[:] = 0
-    logits = np.empty(_LANES, dtype=np.float32)
-    for row in range(len(inputs)):
-        letters = inputs[row]
-        logits[:] = 0
+    logits, pulls = np.empty(lanes, dtype=np.float32), np.zeros(lanes, dtype=np.float32)
+    for row in range(len(rows)):
+        letters, weight = rows[row], weights[row]
+        for lane in range(lanes):
+            logits[lane] = fields[lane]
         for column in range(len(letters)):
-            start = np.uint64((column * STATES + letters[column]) * _LANES)
-            for state in range(_LANES):
-                logits[state] += table[start + np.uint64(state)]
-        top = logits[:STATES].max()
-        loss -= weights[row] * (logits[answers[row]] - top)
-        for state in range(STATES):
-            logits[state] = np.exp(logits[state] - top)
-        total = logits[:STATES].sum()
-        loss += weights[row] * np.log(total)
-        logits *= np.float32(weights[row] / total)
-        logits[answers[row]] -= weights[row]
+            variable = np.uint64(column * STATES + letters[column])
+            for lane in range(lanes):
+                logits[lane] += table[variable, lane]
+        for slot, column in enumerate(batch):
+            loss += _to_residuals(logits[slot * STATES :][:STATES], letters[column], weight)
+        logits[len(batch) * STATES :] = 0
+        pulls += logits
         for column in range(len(letters)):
-            start = np.uint64((column * STATES + letters[column]) * _LANES)
-            for state in range(_LANES):
-                slopes[start + np.uint64(state)] += logits[state]
-    return loss
+            variable = np.uint64(column * STATES + letters[column])
+            for lane in range(lanes):
+                slopes[variable, lane] += logits[lane]
+    return loss, pulls
+
+
+@kernel
+def _to_residuals(logits: Floats, answer: int, weight: float) -> float:
+    """Overwrite `logits` with the weighted gradient of their log loss, and return that loss."""
+    top, right = logits.max(), logits[answer]
+    for state in range(len(logits)):
+        logits[state] = np.exp(logits[state] - top)
+    total = logits.sum()
+    logits *= np.float32(weight / total)
+    logits[answer] -= weight
+    return float(weight * (np.log(total) + top - right))

@@ -7,7 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from coindca_core.solver.blocks import BlockMatrix
-from coindca_core.solver.objective import duality_gap
+from coindca_core.solver.lapack import factorise, invert
+from coindca_core.solver.objective import feasible_gap, natural_step, sparsify
 from coindca_core.solver.penalty import Matrices, Penalty
 
 RHO = 0.1
@@ -33,8 +34,25 @@ def solve_admm(
         penalty.prox(duals, RHO, smooth, out=sparse)  # ρ·Z, by eq. 18
         penalty.project(duals, RHO, smooth, out=duals)  # what is left: U + ρ·(Ω − Z)
         sparse = [z.like(z.values / RHO) for z in sparse]
-        if done(duality_gap(covariances, penalty, sparse, duals)):
-            return sparse, duals
+        # With this ρ, Z trails far behind U. Judging and reading the solution through U, as
+        # `solve_dual` does, makes a tolerance mean the same accuracy for both.
+        inverses = _inverses(covariances, duals)
+        if done(feasible_gap(penalty, inverses, duals) if inverses else np.inf):
+            return sparsify(
+                penalty, inverses, duals, natural_step(covariances)
+            ) if inverses else sparse, duals
+
+
+def _inverses(covariances: Matrices, duals: Matrices) -> Matrices:
+    """Each inv(S + U), or nothing if one is not positive definite."""
+    inverses = []
+    for covariance, dual in zip(covariances, duals, strict=True):
+        matrix = covariance.like(covariance.values + dual.values).dense()
+        if factorise(matrix) == -np.inf:
+            return []
+        invert(matrix)
+        inverses.append(BlockMatrix.from_dense(matrix, covariance.edges))
+    return inverses
 
 
 def _smooth_step(m: BlockMatrix) -> BlockMatrix:

@@ -7,13 +7,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coindca_core.solver.blocks import pack, unpack_sum
+from coindca_core.arrays import Floats
+from coindca_core.compiled import kernel
+from coindca_core.solver.blocks import packed_row, unpack_sum
 from coindca_core.solver.lapack import factorise, invert
+from coindca_core.solver.objective import feasible_gap, inner, natural_step, sparsify
 from coindca_core.solver.penalty import Matrices, Penalty
 
 _MEMORY = 5  # a step must beat the worst of this many recent values, so that it can stay long
 _SUFFICIENT_RISE = 1e-4
-_STEP_RANGE = (1e-3, 1e4)  # relative to the first step
+_STEP_RANGE = 1e4  # how far a step may differ from the first, either way
 
 
 def solve_dual(
@@ -42,67 +45,89 @@ def solve_dual(
     -------
     The sparse precisions, and the duals.
     """
-    # With a ridge r, most of the dual's curvature lies near 1/r², and r is S's least diagonal.
-    step = first_step = 1.2 * min(
-        (float(s.values[s.diagonal].min()) ** 2 for s in covariances if s.size), default=1.0
-    )
+    step = first_step = natural_step(covariances)
     rounding = 4 * np.finfo(covariances[0].values.dtype).eps * sum(s.size for s in covariances)
-    inverter = _Inverter(covariances)
+    largest = max(covariance.size for covariance in covariances)
+    space = np.empty(largest**2, dtype=covariances[0].values.dtype)
     precisions, duals = start or _guess(covariances, step)
     penalty.project(duals, step, precisions, out=duals)
     trial: Matrices = [dual.like() for dual in duals]
-    while (value := inverter(duals, out=precisions)) == -np.inf:
+    while (value := _move(covariances, duals, duals, step, precisions, space)[0]) == -np.inf:
         if not any(dual.values.any() for dual in duals):
             raise ValueError("A covariance matrix is not positive definite; add a ridge.")
         _halve_towards(trial, duals)  # zero is always feasible
 
     recent = deque([value], maxlen=_MEMORY)
-    while not done(penalty.value(precisions) - (overlap := _inner(duals, precisions))):
+    while not done(feasible_gap(penalty, precisions, duals)):
         penalty.project(duals, step, precisions, out=trial)
-        slope = _inner(trial, precisions) - overlap
-        while (value := inverter(trial, out=precisions)) < (
-            min(recent) + _SUFFICIENT_RISE * slope - rounding
-        ):
+        rise = _SUFFICIENT_RISE * (inner(trial, precisions) - inner(duals, precisions))
+        value, suggestion = _move(covariances, duals, trial, step, precisions, space)
+        while value < min(recent) + rise - rounding:
             _halve_towards(duals, trial)
-            slope /= 2
+            rise, step, suggestion = rise / 2, step / 2, 0.0
+            value, _ = _move(covariances, duals, trial, step, precisions, space)
         recent.append(value)
+        duals, trial = trial, duals
+        step = float(
+            np.clip(suggestion or step, first_step / _STEP_RANGE, first_step * _STEP_RANGE)
+        )
 
-        moves, duals = duals, trial
-        for move, dual in zip(moves, duals, strict=True):
-            np.subtract(dual.values, move.values, out=move.values)
-        curvature = slope - _inner(moves, precisions)
-        step = _inner(moves, moves) / curvature if curvature > 0 else first_step
-        step = float(np.clip(step, *(first_step * bound for bound in _STEP_RANGE)))
-        trial = moves
-
-    # At the optimum U + t·Ω splits into U and t·Ω for any t, and the split gives exact zeros.
-    penalty.prox(duals, first_step, precisions, out=precisions)
-    for precision in precisions:
-        np.divide(precision.values, first_step, out=precision.values)
-    return precisions, duals
+    return sparsify(penalty, precisions, duals, first_step), duals
 
 
-class _Inverter:
-    """Inverts each S + U in one shared square workspace."""
+def _move(
+    covariances: Matrices,
+    old: Matrices,
+    new: Matrices,
+    step: float,
+    precisions: Matrices,
+    space: Floats,
+) -> tuple[float, float]:
+    """Replace `precisions`, the gradient at `old`, with that at `new`, a `step` further on.
 
-    def __init__(self, covariances: Matrices) -> None:
-        self._covariances = covariances
-        largest = max(covariance.size for covariance in covariances)
-        self._space = np.empty(largest**2, dtype=covariances[0].values.dtype)
+    Returns the sum of the log-determinants at `new`, -inf if a matrix is not positive definite,
+    and the length that the change of gradient suggests for the next step, 0 if none.
+    """
+    value, sums = 0.0, np.zeros(4)
+    for covariance, before, after, precision in zip(covariances, old, new, precisions, strict=True):
+        matrix = space[: covariance.size**2].reshape(covariance.size, covariance.size)
+        unpack_sum(covariance.values, after.values, matrix)
+        value += factorise(matrix)
+        if not np.isfinite(value):
+            return -np.inf, 0.0
+        invert(matrix)
+        half_step = matrix.dtype.type(step / 2)
+        sums += _replace_gradient(matrix, precision.values, before.values, after.values, half_step)
+    moved, curved, free_curved, free_fallen = sums
+    if curved <= 0:
+        return value, 0.0
+    # The shorter of Barzilai and Borwein's two lengths overshoots less; the longer keeps it going.
+    longer = moved / curved
+    return value, float(np.clip(free_curved / (free_fallen or 1), longer / 4, longer))
 
-    def __call__(self, duals: Matrices, *, out: Matrices) -> float:
-        """Write the inverses to `out`. Return the sum of log-determinants, -inf if one fails."""
-        total = 0.0
-        for covariance, dual, inverse in zip(self._covariances, duals, out, strict=True):
-            size = covariance.size
-            matrix = self._space[: size**2].reshape(size, size)
-            unpack_sum(covariance.values, dual.values, matrix)
-            total += factorise(matrix)
-            if not np.isfinite(total):
-                return -np.inf
-            invert(matrix)
-            pack(matrix, inverse.values)
-        return total
+
+@kernel
+def _replace_gradient(
+    matrix: Floats, gradient: Floats, old: Floats, new: Floats, half_step: float
+) -> tuple[float, float, float, float]:
+    """Pack `matrix` into `gradient`, and measure the gradient's fall against the move.
+
+    Returns ⟨move, move⟩ and ⟨move, fall⟩, then ⟨move, fall⟩ and ⟨fall, fall⟩ over the free entries:
+    those that moved at least half their step, and so are not held by the ball's edge.
+    """
+    moved = curved = free_curved = free_fallen = 0.0
+    for row in range(len(matrix)):
+        fresh, stale = matrix[row], packed_row(gradient, row)
+        before, after = packed_row(old, row), packed_row(new, row)
+        for column in range(row + 1):
+            move, fall = after[column] - before[column], stale[column] - fresh[column]
+            free_fall = fall * np.float32(abs(move) > half_step * abs(stale[column]))
+            moved += move * move
+            curved += move * fall
+            free_curved += move * free_fall
+            free_fallen += fall * free_fall
+            stale[column] = fresh[column]
+    return moved, curved, free_curved, free_fallen
 
 
 def _guess(covariances: Matrices, step: float) -> tuple[Matrices, Matrices]:
@@ -117,7 +142,3 @@ def _halve_towards(anchors: Matrices, points: Matrices) -> None:
     for anchor, point in zip(anchors, points, strict=True):
         np.add(point.values, anchor.values, out=point.values)
         np.multiply(point.values, 0.5, out=point.values)
-
-
-def _inner(first: Matrices, second: Matrices) -> float:
-    return sum(a.inner(b) for a, b in zip(first, second, strict=True))

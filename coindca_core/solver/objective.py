@@ -32,6 +32,33 @@ def duality_gap(
     return primal_objective(covariances, penalty, precisions) - dual_objective(covariances, duals)
 
 
+def feasible_gap(penalty: Penalty, inverses: Matrices, duals: Matrices) -> float:
+    """`duality_gap` where Ω = inv(S + U): the log-determinants cancel, leaving P(Ω) − ⟨U, Ω⟩."""
+    return penalty.value(inverses) - inner(duals, inverses)
+
+
+def inner(first: Matrices, second: Matrices) -> float:
+    """Σk tr(Ak·Bk)."""
+    return sum(a.inner(b) for a, b in zip(first, second, strict=True))
+
+
+def natural_step(covariances: Matrices) -> float:
+    """About one over the dual's usual curvature: the ridge, S's least diagonal entry, squared."""
+    least = (float(s.values[s.diagonal].min()) for s in covariances if s.size)
+    return 1.2 * min(least, default=1.0) ** 2
+
+
+def sparsify(penalty: Penalty, inverses: Matrices, duals: Matrices, step: float) -> Matrices:
+    """Overwrite each inv(S + U) with an estimate of Ω that has exact zeros.
+
+    At the optimum, the proximal map splits U + t·Ω into U and t·Ω, whatever the step t.
+    """
+    penalty.prox(duals, step, inverses, out=inverses)
+    for inverse in inverses:
+        np.divide(inverse.values, step, out=inverse.values)
+    return inverses
+
+
 def _log_det(first: BlockMatrix, second: BlockMatrix) -> float:
     matrix = np.empty((first.size, first.size), dtype=first.values.dtype)
     unpack_sum(first.values, second.values, matrix)
