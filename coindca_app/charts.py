@@ -27,7 +27,7 @@ def precision_by_rank(curves: Mapping[str, Floats], shown: Shown) -> pn.pane.Hol
         for (name, curve), colour in zip(curves.items(), _LINES, strict=False)
     ]
     chart = hv.Overlay([*lines, _dashed(hv.VLine(len(shown.best)))])
-    return _pane(chart, ylim=(0, 102), show_legend=len(curves) > 1)
+    return _pane(chart, title="", ylim=(0, 102), show_legend=len(curves) > 1)
 
 
 def convergence(prediction: Prediction) -> pn.pane.HoloViews:

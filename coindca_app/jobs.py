@@ -17,27 +17,24 @@ from panel.io.state import set_curdoc
 
 from coindca_core.errors import Cancelled, InputError
 
-Dispatch = Callable[[Callable[[], None]], None]
+Dispatch = Callable[[Callable[[], None]], object]
 """Called from any thread, it has a function run on the page's thread."""
 
 
-def page_dispatch() -> Dispatch:
-    """The `Dispatch` of the current browser tab, or else of the notebook."""
-    document = pn.state.curdoc
-    if document is not None and document.session_context is not None:
-        return _TabDispatch(document)
-    try:
-        return partial(_in_loop, asyncio.get_running_loop())
-    except RuntimeError:
-        return lambda callback: callback()
+def loop_dispatch() -> Dispatch:
+    """The `Dispatch` of the calling thread's event loop.
+
+    In a notebook this is asked for at each action, because a kernel may handle the page's messages
+    on another thread than the one that ran the cell.
+    """
+    return asyncio.get_running_loop().call_soon_threadsafe
 
 
-def _in_loop(loop: asyncio.AbstractEventLoop, callback: Callable[[], None]) -> None:
-    loop.call_soon_threadsafe(callback)
+class TabDispatch:
+    """The `Dispatch` of a served page.
 
-
-class _TabDispatch:
-    """Holds callbacks back until the page has loaded: Panel drops changes made while it loads."""
+    It holds callbacks back until the page has loaded: Panel drops changes made while it loads.
+    """
 
     def __init__(self, document: Document) -> None:
         self._document = document
@@ -67,8 +64,8 @@ class Worker:
     It is a daemon, unlike an executor's, so Ctrl-C does not wait for a long run.
     """
 
-    def __init__(self, dispatch: Dispatch) -> None:
-        self._dispatch = dispatch
+    def __init__(self, find_dispatch: Callable[[], Dispatch]) -> None:
+        self._find_dispatch = find_dispatch
         self._jobs: deque[Callable[[], None]] = deque()
         self._lock = Lock()
 
@@ -79,6 +76,7 @@ class Worker:
         failed: Callable[[Exception], None],
     ) -> None:
         """Call `work`, then on the page's thread `done` with its result or `failed`."""
+        dispatch = self._find_dispatch()
 
         def job() -> None:
             try:
@@ -87,7 +85,7 @@ class Worker:
                 if not isinstance(error, InputError | Cancelled):
                     logging.getLogger(__name__).exception("A dashboard job failed.")
                 outcome = partial(failed, error.with_traceback(None))
-            self._dispatch(outcome)
+            dispatch(outcome)
 
         with self._lock:
             self._jobs.append(job)

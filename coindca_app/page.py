@@ -10,7 +10,7 @@ import panel as pn
 from panel.viewable import Viewable
 
 from coindca_app.components import Frame
-from coindca_app.jobs import page_dispatch
+from coindca_app.jobs import TabDispatch, loop_dispatch
 from coindca_app.loading import example_inputs
 from coindca_app.store import Store
 from coindca_app.views.base import TEMPLATES
@@ -42,6 +42,8 @@ def dashboard(
 ) -> Viewable:
     """The dashboard, to serve or to show in Jupyter after ``panel.extension()``.
 
+    In a notebook, the first run is made before this returns.
+
     Parameters
     ----------
     target, auxiliaries, structure, auxiliary_structures
@@ -55,12 +57,19 @@ def dashboard(
         inputs = example_inputs(example_names()[0])
     else:
         inputs = _inputs([target, *as_list(auxiliaries)], structure, as_list(auxiliary_structures))
-    store = Store(page_dispatch())
-    is_served = bool(pn.state.curdoc and pn.state.curdoc.session_context)
-    if is_served:
-        pn.state.on_session_destroyed(lambda _: store.close())
-    page = _page(store, library, height="100vh" if is_served else "760px")
-    store.change(inputs=inputs, parameters=Parameters(**settings))
+    start = {"inputs": inputs, "parameters": Parameters(**settings)}
+    document = pn.state.curdoc
+    if document is None or document.session_context is None:
+        store = Store(loop_dispatch)
+        page = _page(store, library, height="760px")
+        store.param.update(start)
+        store.run_now()
+        return page
+    dispatch = TabDispatch(document)
+    store = Store(lambda: dispatch)
+    pn.state.on_session_destroyed(lambda _: store.close())
+    page = _page(store, library, height="100vh")
+    store.change(**start)
     return page
 
 

@@ -58,10 +58,10 @@ class Runs(param.Parameterized):
     gaps = param.Parameter((), doc="The duality gaps of the solve under way, or the last one.")
     problems = param.Parameter((), doc="What has gone wrong since the user last acted.")
 
-    def __init__(self, dispatch: Dispatch) -> None:
+    def __init__(self, find_dispatch: Callable[[], Dispatch]) -> None:
         super().__init__()
-        self.dispatch = dispatch
-        self._worker = Worker(dispatch)
+        self._find_dispatch = find_dispatch
+        self._worker = Worker(find_dispatch)
         self._analysis = Analysis()
         self._cancel = Event()
 
@@ -103,30 +103,17 @@ class Runs(param.Parameterized):
             return lambda value: None if cancel.is_set() else callback(value)
 
         def report(progress: Progress) -> None:
-            self.dispatch(partial(unless_stale(self._advance), progress))
+            dispatch(partial(unless_stale(self._advance), progress))
 
-        inputs = self.inputs
-        target, *auxiliaries = inputs.enabled
-        structures = [entry.structure for entry in auxiliaries]
-        if self._only_structures_differ():
-            work = partial(self.result.prediction.with_structures, target.structure, structures)
-        else:
-            prior, alignment = used_prior(inputs, self.parameters), inputs.family_alignment
-            work = partial(
-                self._analysis.predict,
-                target.family,
-                [entry.family for entry in auxiliaries],
-                parameters=self.parameters,
-                structure=target.structure,
-                auxiliary_structures=structures,
-                prior=prior.open() if prior else None,
-                family_alignment=alignment.open() if alignment else None,
-                progress=report,
-                cancel=cancel,
-            )
+        dispatch, inputs = self._find_dispatch(), self.inputs
+        work = self._plan(progress=report, cancel=cancel)
         self.param.update(progress=Progress("Starting"), gaps=())
         done = unless_stale(lambda prediction: self.accept(Result(inputs, prediction)))
         self._worker.submit(work, done, unless_stale(self._fail))
+
+    def run_now(self) -> None:
+        """Run on this thread, and raise any error."""
+        self.accept(Result(self.inputs, self._plan()()))
 
     def cancel(self) -> None:
         """Stop the run under way. Nothing more is heard from it."""
@@ -148,6 +135,25 @@ class Runs(param.Parameterized):
         with param.discard_events(self):
             for name in set(self.param) - {"name"}:
                 setattr(self, name, self.param[name].default)
+
+    def _plan(self, **monitoring: Any) -> Callable[[], Prediction]:
+        """The least work that gives the prediction for the present inputs and settings."""
+        target, *auxiliaries = self.inputs.enabled
+        structures = [entry.structure for entry in auxiliaries]
+        if self._only_structures_differ():
+            return partial(self.result.prediction.with_structures, target.structure, structures)
+        prior, alignment = used_prior(self.inputs, self.parameters), self.inputs.family_alignment
+        return partial(
+            self._analysis.predict,
+            target.family,
+            [entry.family for entry in auxiliaries],
+            parameters=self.parameters,
+            structure=target.structure,
+            auxiliary_structures=structures,
+            prior=prior.open() if prior else None,
+            family_alignment=alignment.open() if alignment else None,
+            **monitoring,
+        )
 
     def _advance(self, progress: Progress) -> None:
         gaps = self.gaps

@@ -40,9 +40,9 @@ class Store(Runs):
     tab = param.String("contacts", doc="The inspector's open tab.")
     tasks = param.Parameter((), doc="What is being read or written in the background.")
 
-    def __init__(self, dispatch: Dispatch) -> None:
-        super().__init__(dispatch)
-        self._files = Worker(dispatch)
+    def __init__(self, find_dispatch: Callable[[], Dispatch]) -> None:
+        super().__init__(find_dispatch)
+        self._files = Worker(find_dispatch)
         self._closed = False
 
     def background(

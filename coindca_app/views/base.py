@@ -29,6 +29,15 @@ def number(value: Any, format: str = ".3g") -> str:
     return value if isinstance(value, str) else f"{value:{format}}".replace("e-0", "e-")
 
 
+def evalue(value: float) -> str:
+    """An E-value, briefly.
+
+    >>> evalue(3.4e-9), evalue(0.034), evalue(412.7)
+    ('3e-9', '0.03', '413')
+    """
+    return number(value, ".1g" if value < 1 else ",.0f")
+
+
 TEMPLATES = Environment(
     loader=PackageLoader("coindca_app"),
     autoescape=True,
@@ -37,7 +46,7 @@ TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-TEMPLATES.filters["number"] = number
+TEMPLATES.filters.update(number=number, evalue=evalue)
 TEMPLATES.globals.update(colours=colours, zip=zip)
 
 

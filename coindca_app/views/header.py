@@ -30,6 +30,12 @@ class Header(View):
             "descent": self._descent(),
         }
 
+    def refresh(self, *_: Any) -> None:
+        super().refresh()
+        self.markup.css_classes = (
+            ["outdated"] if self.store.result and not self.store.is_current else []
+        )
+
     def _notes(self) -> list[str]:
         result = self.store.result
         if result is None:

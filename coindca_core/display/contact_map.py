@@ -91,7 +91,7 @@ def triangle_choices(shown: Shown) -> dict[str, str]:
     """Each value that `Display.triangle` can take for this prediction, with its title."""
     prediction = shown.prediction
     return {
-        "scores": f"{shown.score_name} of every pair",
+        "scores": shown.score_name,
         "contacts": "The same contacts",
         **({} if prediction.target.prior is None else {"prior": "Prior probability"}),
         **{AUXILIARY + each.name: f"Contacts of {each.name}" for each in prediction.admitted},

@@ -149,6 +149,8 @@ def _legend(figure: Figure, shown: Shown, triangle: Triangle) -> None:
             entry(Key("helix", colours.SECONDARY["H"]), "s"),
             entry(Key("strand", colours.SECONDARY["E"]), "s"),
         ]
+    if (background(shown, triangle, Axis.of(shown.prediction.target)) == 1).any():
+        entries.append(entry(Key("distance unknown", colours.UNKNOWN), "s"))
     entries.append(entry(Key("alignment coverage", colours.COVERAGE), "s"))
     if triangle.marks and triangle.marks is not shown.marks:
         entries += [heading(f"\nBelow the diagonal:\n{triangle.title}")]

@@ -11,7 +11,6 @@ import numpy as np
 
 from coindca_core.arrays import Bools, Floats
 from coindca_core.conservation import (
-    CONSERVED,
     NOT_ALIGNED,
     SPECIFIC,
     UNRESOLVED,
@@ -157,7 +156,8 @@ class Shown:
     def legend_title(self) -> str:
         """What the colours stand for."""
         if self.display.colouring == "conservation":
-            return CONSERVED.capitalize() if self.conservation.names else "Contacts"
+            basis = self.conservation.basis
+            return f"Conserved, by {basis}" if self.conservation.names else "Contacts"
         return self.score_name if self.display.colouring == "score" else "Against the structure"
 
     @cached_property

@@ -86,7 +86,9 @@ def _chimerax(models: dict[str, Model], groups: _Groups, numbers: dict[int, str]
         yield f"open {name}.pdb id {1000 + number}"
         yield f"hide #{1000 + number} atoms"
         yield f"cartoon #{1000 + number}"
-        yield f"color #{1000 + number} {model.colour}"
+        # After a model's number, a colour with a # could be read as another model.
+        red, green, blue = bytes.fromhex(model.colour[1:])
+        yield f"color #{1000 + number} rgb({red},{green},{blue})"
     for name, links in groups.items():
         for link in links:
             yield (

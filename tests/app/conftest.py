@@ -18,7 +18,7 @@ class PumpedStore(Store):
 
     def __init__(self):
         self.inbox = queue.Queue()
-        super().__init__(self.inbox.put)
+        super().__init__(lambda: self.inbox.put)
 
     def settle(self):
         while self.progress or self.tasks:

@@ -181,6 +181,8 @@ def test_upload_tweak_rerun_download_and_reopen(tab, tmp_path):
     upload(tab, "New target", (f"{name}.fasta", family_fasta(EXAMPLE.target) + padding))
     expect(page.locator(".family summary b")).to_have_text([name])
     expect(page.locator(".vacant")).to_contain_text(f"{name} has no structure")
+    prompt, room = (page.locator(each).bounding_box() for each in (".vacant", ".canvas"))
+    assert prompt == pytest.approx(room)
 
     relative = family_fasta(EXAMPLE.auxiliaries[0])
     upload(

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from coindca_app import comparison, evidence, loading, precision
+from coindca_app import comparison, dashboard, evidence, loading, precision
+from coindca_app.components import Markup
 from coindca_app.views.families import Families
 from coindca_app.views.inspector import TABS, Inspector
 from coindca_app.views.settings import Settings
-from coindca_core import Analysis, Parameters, predict
+from coindca_core import Analysis, Parameters, load_example, predict
 from coindca_core.alphabet import decode
 from coindca_core.parameters import SETTINGS
 
@@ -207,3 +208,12 @@ def test_a_structure_of_another_protein_is_flagged(store, ldh):
     loading.edit_family(store, store.inputs.families[0].family, structure=wrong)
     store.settle()
     assert "wrong structure" in view.markup.html
+
+
+def test_in_a_notebook_it_opens_solved_on_the_given_families():
+    example = load_example("ubiquitin")
+    page = dashboard(example.auxiliaries[0], [example.target], method="mi")
+    text = " ".join(part.html for part in page.parts if isinstance(part, Markup))
+    assert "Up to date" in text
+    assert f"{example.auxiliaries[0].name} has no structure" in text
+    assert 'aria-label="Use Ubiquitin"' in text
