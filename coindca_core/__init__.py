@@ -17,7 +17,10 @@ if TYPE_CHECKING:
     from coindca_core.examples import load_example as load_example
     from coindca_core.family import Family as Family
     from coindca_core.io.alignments import read_family as read_family
+    from coindca_core.io.contacts import format_contacts as format_contacts
     from coindca_core.io.structures import read_structure as read_structure
+    from coindca_core.library import Library as Library
+    from coindca_core.library import build_library as build_library
     from coindca_core.parameters import Parameters as Parameters
     from coindca_core.prediction import Prediction as Prediction
     from coindca_core.progress import Progress as Progress
@@ -29,11 +32,14 @@ _HOMES = {
     "ConvergenceWarning": "errors",
     "Family": "family",
     "InputError": "errors",
+    "Library": "library",
     "Parameters": "parameters",
     "Prediction": "prediction",
     "Progress": "progress",
     "Structure": "structure",
     "build_family": "build",
+    "build_library": "library",
+    "format_contacts": "io.contacts",
     "load_example": "examples",
     "predict": "analysis",
     "read_family": "io.alignments",
