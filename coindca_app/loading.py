@@ -17,6 +17,8 @@ from coindca_app.store import Store
 from coindca_core import Family, InputError, load_example, read_family, read_structure
 from coindca_core.inputs import as_prior
 from coindca_core.io.alignments import UnalignedError, family_fasta
+from coindca_core.io.contacts import Contacts, read_contacts
+from coindca_core.io.family_alignments import read_family_alignment
 from coindca_core.io.saved import FamilyInput, File, Inputs, SavedAnalysis, read_analysis
 from coindca_core.remote import fetch_family, fetch_structure
 
@@ -42,7 +44,9 @@ def open_saved(store: Store, file: File) -> None:
     def restore(saved: SavedAnalysis) -> None:
         store.cancel()
         parameters = saved.prediction.parameters
-        store.param.update(inputs=saved.inputs, parameters=parameters, display=saved.display)
+        store.param.update(
+            inputs=saved.inputs, parameters=parameters, display=saved.display, prior_numbering=""
+        )
         store.accept(Result(saved.inputs, saved.prediction))
 
     store.background(f"Opening {file.name}", lambda: read_analysis(file.open()), restore)
@@ -113,33 +117,37 @@ def load_reference(store: Store, entry: FamilyInput, query: str | File) -> None:
     store.background("Numbering", read, lambda new: edit_family(store, entry.family, **new))
 
 
-def load_extra(store: Store, kind: str, file: File | None) -> None:
-    """Set or clear the "prior" or the "family_alignment", after checking that it can be read."""
+def load_prior(store: Store, file: File) -> None:
+    """Use the user's contact probabilities, and note what their numbers were taken to count."""
+    target = store.inputs.families[0].family
+
+    def check() -> str:
+        as_prior(file.open(), target)
+        return read_contacts(file.open(), target).numbering
+
+    def adopt(numbering: str) -> None:
+        store.change(inputs=replace(store.inputs, prior=file), prior_numbering=numbering)
+
+    store.background(f"Reading {file.name}", check, adopt)
+
+
+def load_family_alignment(store: Store, file: File) -> None:
+    """Use the user's alignment of the families, after checking that it can be read."""
     target, *auxiliaries = (entry.family for entry in store.inputs.enabled)
-
-    def check() -> dict[str, Any]:
-        if file and kind == "prior":
-            as_prior(file.open(), target)
-        elif file:
-            from coindca_core.io.family_alignments import read_family_alignment
-
-            read_family_alignment(file.open(), target, auxiliaries)
-        return {kind: file}
-
     store.background(
-        "Reading", check, lambda new: store.change(inputs=replace(store.inputs, **new))
+        f"Reading {file.name}",
+        lambda: read_family_alignment(file.open(), target, auxiliaries),
+        lambda _: store.change(inputs=replace(store.inputs, family_alignment=file)),
     )
 
 
 def load_overlay(store: Store, file: File) -> None:
     """Show another predictor's contacts below the diagonal."""
-    from coindca_core.io.contacts import read_contacts
-
     if store.result is None:
         raise InputError("There is no prediction yet to compare with. Run first.")
     target = store.result.prediction.target.family
 
-    def show(contacts: Any) -> None:
+    def show(contacts: Contacts) -> None:
         if store.result.prediction.target.family.digest == target.digest:
             store.overlay = contacts
             store.show(triangle="overlay")

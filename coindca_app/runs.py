@@ -79,7 +79,7 @@ class Runs(param.Parameterized):
         self.change(parameters=replace(self.parameters, **settings))
 
     def change(self, **values: Any) -> None:
-        """Set `inputs`, `parameters` or both. Any run under way is stale, and is dropped."""
+        """Set `inputs`, `parameters` or more. Any run under way is stale, and is dropped."""
         with param.parameterized.batch_call_watchers(self):
             self.cancel()
             self.param.update(**values)

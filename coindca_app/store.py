@@ -37,6 +37,7 @@ class Store(Runs):
     selection = param.Parameter(Selection())
     pinned = param.Parameter(None, doc="An earlier Prediction of the same target.")
     overlay = param.Parameter(None, doc="Another predictor's contacts for the same target.")
+    prior_numbering = param.String(doc="What the numbers in the user's prior were taken to count.")
     tab = param.String("contacts", doc="The inspector's open tab.")
     tasks = param.Parameter((), doc="What is being read or written in the background.")
 

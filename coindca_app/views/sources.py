@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 
 from coindca_app import loading
 from coindca_app.relatives import Relatives
 from coindca_app.store import Store
 from coindca_app.views.base import View
 from coindca_core.io.saved import File
+
+_EXTRAS = {
+    "overlay": loading.load_overlay,
+    "prior": loading.load_prior,
+    "family_alignment": loading.load_family_alignment,
+}
 
 
 class Sources(View):
@@ -39,11 +46,12 @@ class Sources(View):
     def do_add(self, name: str) -> None:
         self.relatives.add(name)
 
-    def do_extra(self, kind: str, file: File | None = None) -> None:
-        if kind != "overlay":
-            loading.load_extra(self.store, kind, file)
-        elif file:
-            loading.load_overlay(self.store, file)
-        else:
+    def do_extra(self, kind: str, file: File) -> None:
+        _EXTRAS[kind](self.store, file)
+
+    def do_drop_extra(self, kind: str) -> None:
+        if kind == "overlay":
             self.store.overlay = None
             self.store.show()
+        else:
+            self.store.change(inputs=replace(self.store.inputs, **{kind: None}))

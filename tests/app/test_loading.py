@@ -15,6 +15,8 @@ from click.testing import CliRunner
 from coindca_app import loading
 from coindca_app.downloads import DOWNLOADS, Snapshot
 from coindca_app.relatives import Relatives
+from coindca_app.views.header import Header
+from coindca_app.views.sources import Sources
 from coindca_core import load_example
 from coindca_core.alphabet import decode
 from coindca_core.cli import main
@@ -56,8 +58,8 @@ def test_a_new_target_replaces_an_example_but_keeps_the_users_auxiliaries(quick)
 def test_bad_files_are_each_explained_and_change_nothing(store, no_solving):
     upload(store, File("page.fasta", b"<html>404</html>"), as_target=True)
     loading.load_structure(store, store.inputs.families[0].family, "x", lambda: TARGET)
-    loading.load_extra(store, "prior", File("prior.txt", b"1 30 7.5\n2 40 9\n"))
-    loading.load_extra(store, "family_alignment", File("empty.hhr", b""))
+    loading.load_prior(store, File("prior.txt", b"1 30 7.5\n2 40 9\n"))
+    loading.load_family_alignment(store, File("empty.hhr", b""))
     loading.open_saved(store, TARGET)
     store.settle()
     blamed = ["page.fasta", TARGET.name, "prior.txt", "empty.hhr", TARGET.name]
@@ -96,6 +98,27 @@ def test_an_overlay_shows_the_files_best_pairs(store, no_solving):
         "I23–R54",
         "F4–T66",
     ]
+
+
+def test_a_family_alignment_replaces_ours_until_it_is_removed(quick, tmp_path, monkeypatch):
+    """The file shifts a relative by one column, which no aligner would."""
+    ours = quick.result.prediction.auxiliaries[0].column_map.partners
+    target, relative = (decode(e.family.residues[0]) for e in quick.inputs.families[:2])
+    text = f">a\n{'-' + target:-<90}\n>b\n{relative:-<90}\n"
+    view = Sources(quick, None)
+    view.act("extra", ["family_alignment", File("own.fasta", text.encode())])
+    assert quick.settle().result.prediction.auxiliaries[0].column_map.partners[20] == 21 != ours[20]
+    assert_command_repeats_the_run(quick, tmp_path, monkeypatch)
+    view.act("drop_extra", ["family_alignment"])
+    assert np.array_equal(quick.settle().result.prediction.auxiliaries[0].column_map.partners, ours)
+
+
+def test_a_prior_that_the_method_cannot_use_is_kept_and_noted(quick):
+    header, sources = Header(quick), Sources(quick, None)
+    sources.act("extra", ["prior", File("prior.txt", b"4 66 0.5\n23 54 0.9\n")])
+    assert quick.settle().is_current
+    assert "prior.txt, whose numbers are taken as" in sources.markup.html
+    assert "does not use your prior" in header.markup.html
 
 
 def test_a_library_offers_relatives_and_flags_the_target(quick, tmp_path):

@@ -186,9 +186,9 @@ def test_upload_tweak_rerun_download_and_reopen(tab, tmp_path):
 
     relative = family_fasta(EXAMPLE.auxiliaries[0])
     upload(
-        tab, "Add auxiliaries", ("bad.fasta", "<html>"), ("raw.fasta", relative.replace("-", ""))
+        tab, "Add auxiliaries", ("bad.fasta", "<html>"), (f"{name}2.fa", relative.replace("-", ""))
     )
-    expect(page.get_by_role("alert")).to_contain_text(["bad.fasta: ", "raw.fasta: "])
+    expect(page.get_by_role("alert")).to_contain_text(["bad.fasta: ", f"{name}2.fa: "])
     page.get_by_role("button", name="Align them").click()
     expect(page.locator(".family").nth(1)).to_contain_text("covers")
     upload(tab, "Add a structure", ("1ubi.pdb", EXAMPLE.structure.text))
@@ -202,6 +202,10 @@ def test_upload_tweak_rerun_download_and_reopen(tab, tmp_path):
     tab.settle()
     marks = tab.data("marks")
     assert marks["score"] != before["score"]
+
+    shared = marks["support"].index(f"Conserved in {name}2")
+    page.mouse.move(*on_map(tab, marks["x"][shared], marks["y"][shared]))
+    expect(page.locator(".bk-tooltip-content").filter(has_text=f"in {name}2")).to_be_visible()
 
     table = pd.read_csv(download(tab, "CSV table", tmp_path), encoding="utf-8-sig", nrows=76)
     assert list(table.residue_i + "–" + table.residue_j) == marks["name"][::-1]
