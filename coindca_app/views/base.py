@@ -100,6 +100,3 @@ class View(Viewer):
 
     def do_unreadable(self, name: str) -> None:
         raise InputError(f"{name}: the browser could not read it. Give a file, not a folder.")
-
-    def do_tab(self, tab: str) -> None:
-        self.store.tab = tab

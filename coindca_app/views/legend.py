@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from coindca_app.views.base import View
-from coindca_core.display.contact_map import Axis, background
+from coindca_core.display.contact_map import Axis, background, heat_image
 
 
 class Legend(View):
@@ -21,12 +21,16 @@ class Legend(View):
         wanted, axis = store.display.triangle, Axis.of(store.shown.prediction.target)
         return {
             "triangle": store.triangle,
+            "darkest": heat_image(store.triangle, axis)[1],
             "choice": wanted if wanted in store.triangles else store.shown.display.triangle,
             "has_gaps": (background(store.shown, store.triangle, axis) == 1).any(),
         }
 
     def do_triangle(self, choice: str) -> None:
         self.store.show(triangle=choice)
+
+    def do_why(self) -> None:
+        self.store.tab = "why"
 
     def do_clear(self) -> None:
         self.store.select(())

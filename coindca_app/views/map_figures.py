@@ -34,7 +34,7 @@ _TIP = '<div style="font: 12px/1.45 system-ui, sans-serif; max-width: 260px">{}<
 _RESIDUE = "return source.data.{}[Math.round({}) - source.data.place[0]] ?? ''"
 _RESIZE = """
 const cell = plot.inner_width / Math.abs(plot.x_range.end - plot.x_range.start)
-const size = Math.min(Math.max(1.25 * cell, 5), 18)
+const size = Math.min(Math.max(1.08 * cell, 4.2), 18)
 if (Number.isFinite(size) && size != marks.size.value) {
   marks.size = {value: size}
   selected.size = {value: size + 6}

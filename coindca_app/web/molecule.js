@@ -15,11 +15,12 @@ export function render({ model, el }) {
     <div class="corner"><button type="button">Reset view</button><button type="button">Save image</button></div>`;
   const [canvas, tip] = el.children;
   const [reset, save] = el.querySelectorAll("button");
-  let viewer, home, framed, picked, pressed;
+  let viewer, home, framed, picked, pressed, thinned;
   let highlights = [];
   const stale = new Set(["models", "links", "selection"]);
 
   const position = (index) => model.residues[index]?.position;
+  const hasSelection = () => model.selection.residues.length > 0;
   const label = (index) => model.residues[index].label;
   const indexOf = (atom) => Object.keys(model.residues).find((i) => model.residues[i].number === numberOf(atom));
 
@@ -57,13 +58,15 @@ export function render({ model, el }) {
     home = viewer.getView();
   }
 
+  // Rods are thin while something is selected, so that they do not hide it.
   function drawLinks() {
     viewer.removeAllShapes();
     highlights = [];
+    thinned = hasSelection();
     for (const { i, j, colour, radius, dashed } of model.links) {
       if (!position(i) || !position(j)) continue;
       viewer.addCylinder({
-        start: position(i), end: position(j), color: colour, radius, dashed, dashLength: 0.9, gapLength: 0.6,
+        start: position(i), end: position(j), color: colour, radius: thinned ? 0.06 : radius, dashed, dashLength: 0.9, gapLength: 0.6,
         clickable: true, callback: () => (picked = { pair: [i, j] }),
         hoverable: true, hover_callback: () => say(`${label(i)}–${label(j)}`), unhover_callback: () => say(null),
       });
@@ -83,7 +86,7 @@ export function render({ model, el }) {
     if (residues.length > 12) return;
     const style = { fontSize: 12, fontColor: "#1f2937", backgroundColor: "white", backgroundOpacity: 0.85, inFront: true };
     for (const index of residues)
-      viewer.addLabel(label(index), { ...style, position: position(index), screenOffset: { x: 6, y: 6 } }, undefined, true);
+      viewer.addLabel(label(index), { ...style, position: position(index), alignment: "bottomLeft", screenOffset: { x: 7, y: 7 } }, undefined, true);
   }
 
   function start() {
@@ -103,7 +106,7 @@ export function render({ model, el }) {
     if (!viewer) start();
     if (!viewer) return;
     if (stale.has("models")) drawModels();
-    if (stale.has("links")) drawLinks();
+    if (stale.has("links") || thinned !== hasSelection()) drawLinks();
     drawSelection();
     stale.clear();
     viewer.render();

@@ -20,7 +20,7 @@ UNJUDGED = "#55504a"
 UNRESOLVED = "#a8937a"
 
 LEVELS = ("#5bbfd6", "#2478c4", "#14286e")
-SCORES = ("#f2b33d", "#e2633f", "#ad2d6b", "#5c1a82", "#1b1145")
+SCORES = ("#e0c22e", "#6fbf5a", "#1f948c", "#2f5a94", "#2b0f54")
 HEAT = ("#ffffff", "#dcd9ec", "#a39dcb", "#6a58a6", "#35186e")
 COUPLINGS = ("#c4510a", "#ffffff", "#17569c")
 SECONDARY = {"H": "#b9779f", "E": "#d9b64a"}

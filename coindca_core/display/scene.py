@@ -134,7 +134,7 @@ def _domain(structure: MappedStructure) -> list[int]:
 
 
 def _link(mark: Mark) -> Link:
-    return Link(*mark.pair, mark.key.colour, 0.07 if mark.wrong else 0.2, mark.wrong)
+    return Link(*mark.pair, mark.key.colour, 0.07 if mark.wrong else 0.17, mark.wrong)
 
 
 def _structure(prediction: Prediction) -> MappedStructure:

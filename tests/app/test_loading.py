@@ -113,12 +113,16 @@ def test_a_family_alignment_replaces_ours_until_it_is_removed(quick, tmp_path, m
     assert np.array_equal(quick.settle().result.prediction.auxiliaries[0].column_map.partners, ours)
 
 
-def test_a_prior_that_the_method_cannot_use_is_kept_and_noted(quick):
+def test_a_prior_waits_for_a_method_that_uses_it(quick, tmp_path, monkeypatch):
     header, sources = Header(quick), Sources(quick, None)
     sources.act("extra", ["prior", File("prior.txt", b"4 66 0.5\n23 54 0.9\n")])
     assert quick.settle().is_current
     assert "prior.txt, whose numbers are taken as" in sources.markup.html
     assert "does not use your prior" in header.markup.html
+    quick.adjust(method="coindca")
+    quick.settle().show(triangle="prior")
+    assert quick.triangle.heat[22, 53] == pytest.approx(0.9)
+    assert_command_repeats_the_run(quick, tmp_path, monkeypatch)
 
 
 def test_a_library_offers_relatives_and_flags_the_target(quick, tmp_path):

@@ -172,6 +172,11 @@ def test_selection_links_the_map_the_table_and_the_structure(tab):
     touching = {name for name, place in places.items() if number in place}
     assert set(selected_rows(tab).all_inner_texts()) == touching
 
+    page.mouse.click(*on_map(tab, *places[name]))
+    expect(selected_rows(tab)).to_have_text([name])
+    page.get_by_role("button", name="Why this contact?").click()
+    expect(page.locator("#why .lead b")).to_have_text(name)
+
 
 def test_upload_tweak_rerun_download_and_reopen(tab, tmp_path):
     page, name = tab.page, "<img src=x onerror=alert(1)>"

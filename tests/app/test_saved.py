@@ -48,8 +48,10 @@ def rewritten(change):
     return File("changed.coindca", stream.getvalue()).open()
 
 
-def test_everything_comes_back(solved, tmp_path):
-    result = solved("ubiquitin")
+def test_everything_comes_back(store, tmp_path):
+    store.adjust(method="refined")
+    result = store.settle().result
+    assert result.prediction.target.prior is not None
     file = File("ünï.fasta", b"\x00\xff")
     off = FamilyInput(result.inputs.families[1].family, None, False, file, file, True)
     inputs = replace(result.inputs, families=(*result.inputs.families, off), prior=file)
