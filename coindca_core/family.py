@@ -68,3 +68,8 @@ class Family:
         chosen = np.sort(np.random.default_rng(seed).permutation(self.rows)[:rows])
         names = tuple(self.row_names[row] for row in chosen) if self.row_names else ()
         return replace(self, residues=self.residues[chosen], row_names=names)
+
+    def _repr_html_(self) -> str:
+        from coindca_core.display.summaries import family_html
+
+        return family_html(self)

@@ -125,3 +125,8 @@ class Prediction:
             target=self.target.with_structure(mapped[0]),
             auxiliaries=tuple(map(Auxiliary.with_structure, self.auxiliaries, mapped[1:])),
         )
+
+    def _repr_html_(self) -> str:
+        from coindca_core.display.summaries import prediction_html
+
+        return prediction_html(self)
