@@ -1,0 +1,62 @@
+"""``coindca train``: fit the prior and the second stage."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import click
+
+from coindca_core.cli.console import say, track
+from coindca_core.cli.options import Command, cluster_options, option
+from coindca_core.errors import InputError
+
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+
+
+def _count(flag: str, default: int, least: int, help: str) -> Any:
+    kind = click.IntRange(min=least)
+    return option(
+        "Training", flag, default=default, type=kind, metavar="N", show_default=True, help=help
+    )
+
+
+@click.command("train", cls=Command)
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@option(
+    "Output",
+    "-o",
+    "--output",
+    metavar="FOLDER",
+    required=True,
+    type=_FOLDER,
+    help="Write the models here, and unfinished work in work/. Give it again to resume.",
+)
+@_count("--folds", 5, 2, "Cross-validation folds. Each gives one network.")
+@_count("--trees", 40, 1, "Trees in the random forest.")
+@_count("--steps", 8000, 1, "Training steps for each network.")
+@_count("--seed", 0, 0, "Seeds every random choice.")
+@cluster_options
+def command(
+    folder: Path, output: Path, workers: int | None, scheduler: str | None, **options: int
+) -> None:
+    """Train the learned models on families with structures.
+
+    FOLDER holds families.tsv, with the columns `family`, `homology_group` and optionally
+    `trainable`, and families/, with an alignment and a structure named after each family. The
+    defaults reproduce the shipped models. Set COINDCA_MODELS to the output folder to use yours.
+    """
+    if not find_spec("torch"):
+        raise InputError("Training needs PyTorch. Install it with: pip install torch")
+
+    from coindca_core.batch.stages import Stages
+    from coindca_core.training.dataset import training_entries
+    from coindca_core.training.pipeline import Training
+
+    stages = Stages(workers, scheduler, track)
+    table = Training(
+        training_entries(folder), output, output / "work", stages=stages, **options
+    ).run()
+    click.echo(table.round(3).to_string())
+    say(f"The models are in {output}. Its folder work/ can now be deleted.")

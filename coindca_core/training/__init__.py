@@ -1,0 +1,1 @@
+"""Fit the learned stages. Prediction imports nothing from here."""
