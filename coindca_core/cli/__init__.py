@@ -4,16 +4,26 @@ from __future__ import annotations
 
 import os
 import sys
-import warnings
 from importlib import import_module
 from typing import Any
 
 import click
 
-from coindca_core.cli.console import warn
+from coindca_core.cli.console import relaying_messages
 from coindca_core.errors import InputError
 
-_COMMANDS = ("predict", "serve", "evaluate", "build", "index", "search", "fetch", "batch")
+_COMMANDS = (
+    "predict",
+    "serve",
+    "evaluate",
+    "build",
+    "index",
+    "search",
+    "fetch",
+    "batch",
+    "benchmark",
+    "train",
+)
 
 
 class _Commands(click.Group):
@@ -30,8 +40,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_, **__: warn(str(message))
+            with relaying_messages():
                 return super().invoke(ctx)
         except InputError as error:
             raise click.ClickException(str(error)) from error

@@ -1,0 +1,49 @@
+"""``coindca benchmark``: repeat the paper's experiments."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from coindca_core.cli.console import say, track
+from coindca_core.cli.options import Command, cluster_options, option
+
+
+@click.command("benchmark", cls=Command)
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@option(
+    "Output",
+    "-o",
+    "--output",
+    metavar="FOLDER",
+    default="benchmark-results",
+    show_default=True,
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Write the tables and figures here. Give the same folder again to resume.",
+)
+@option(
+    "Output",
+    "--slow-every",
+    metavar="N",
+    default=6,
+    show_default=True,
+    type=click.IntRange(min=0),
+    help="Run plmdca on every Nth target: 1 for all, 0 for none.",
+)
+@cluster_options
+def command(
+    folder: Path, output: Path, slow_every: int, workers: int | None, scheduler: str | None
+) -> None:
+    """Measure every method on families with known structures.
+
+    FOLDER holds benchmark.tsv, with the columns `target` and `auxiliaries` (paths within FOLDER,
+    separated by commas), and benchmark/, with an alignment and a structure named after each target.
+    """
+    from coindca_core.batch.stages import Stages
+    from coindca_core.experiments.benchmark import plan, run_benchmark
+    from coindca_core.experiments.targets import find_targets
+
+    tasks = plan(find_targets(folder), output, slow_every)
+    click.echo(run_benchmark(tasks, output, Stages(workers, scheduler, track)), nl=False)
+    say(f"The report, the figures and each target's results are in {output}.")

@@ -1,0 +1,1 @@
+"""The paper's experiments, as ``coindca benchmark`` runs them."""
