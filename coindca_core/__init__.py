@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from coindca_core.family import Family as Family
     from coindca_core.io.alignments import read_family as read_family
     from coindca_core.io.contacts import format_contacts as format_contacts
+    from coindca_core.io.saved import read_analysis as read_analysis
     from coindca_core.io.structures import read_structure as read_structure
     from coindca_core.library import Library as Library
     from coindca_core.library import build_library as build_library
@@ -42,6 +43,7 @@ _HOMES = {
     "format_contacts": "io.contacts",
     "load_example": "examples",
     "predict": "analysis",
+    "read_analysis": "io.saved",
     "read_family": "io.alignments",
     "read_structure": "io.structures",
 }

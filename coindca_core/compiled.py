@@ -25,7 +25,7 @@ _FAST_MATH = {"reassoc", "contract", "arcp", "nsz"}
 
 def kernel(function: Function) -> Function:
     """Compile `function` on first use, cache it on disk, and run it without the GIL."""
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
     try:  # Numba caches beside the source, or in the user's cache folder if that is read-only.
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Neither can be written.
@@ -38,7 +38,8 @@ class _CompileNotice(event.Listener):
     given = False
 
     def on_start(self, started: event.Event) -> None:
-        if not self.given and started.data["dispatcher"].py_func.__module__.startswith(_PACKAGE):
+        module = str(started.data["dispatcher"].py_func.__module__)
+        if not self.given and module.startswith(_PACKAGE):
             self.given = True
             logging.getLogger(_PACKAGE).info("Compiling for this computer. Later runs are faster.")
 

@@ -69,7 +69,7 @@ def precision_table(
 def calibration_counts(
     probabilities: Floats, distances: Floats, numbering: Numbering, edges: Sequence[float]
 ) -> Ints:
-    """2 × bins: how many judged pairs have a probability in each bin, and how many of them touch."""
+    """2 × bins: how many judged pairs have a probability in each bin, and how many touch."""
     judged = np.triu(numbering.pairs(MIN_SEPARATION) & ~np.isnan(distances))
     touching = judged & (distances < CONTACT_DISTANCE)
     return np.array([np.histogram(probabilities[pairs], edges)[0] for pairs in (judged, touching)])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from itertools import chain, count
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 
@@ -69,7 +69,14 @@ def _lay(source: Structure | Source, family: Family, cache: Cache) -> MappedStru
     from coindca_core.io.structures import as_structure
 
     structure = as_structure(source)
-    key = ("structure", structure.digest, structure.name, family.digest, family.name)
+    key = (
+        "structure",
+        structure.digest,
+        structure.name,
+        family.digest,
+        family.name,
+        family.reference,
+    )
     return cache.get(key, lambda: map_structure(structure, family))
 
 
@@ -82,7 +89,7 @@ def as_prior(prior: Floats | Source, target: Family) -> Floats:
     if isinstance(prior, str | os.PathLike) or hasattr(prior, "read"):
         from coindca_core.io.contacts import read_contacts
 
-        contacts = read_contacts(prior, target)
+        contacts = read_contacts(cast("Source", prior), target)
         name, prior = contacts.name, contacts.scores
     try:
         matrix = np.nan_to_num(np.array(prior, dtype=float), posinf=np.inf, neginf=-np.inf)

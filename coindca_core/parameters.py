@@ -81,7 +81,7 @@ class Parameters:
     coindca_core.errors.InputError: alpha must be a number from 0 to 1, not -1.
     """
 
-    method: str = _setting("pooled", "Method", "How pairs are ranked.", choices=tuple(METHODS))
+    method: str = _setting("refined", "Method", "How pairs are ranked.", choices=tuple(METHODS))
     lambda1: float = _setting(
         0.0001,
         "Sparsity λ1",

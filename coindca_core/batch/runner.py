@@ -52,7 +52,7 @@ def check_cluster(workers: int | None, scheduler: str | None) -> None:
     if scheduler and workers:
         raise InputError("A scheduler has its own workers. Give it or their number, not both.")
     if scheduler and not find_spec("distributed"):
-        raise InputError("A scheduler needs Dask. Install it with: pip install 'coindca[cluster]'")
+        raise InputError("A scheduler needs Dask. Install it with: pip install distributed")
 
 
 def _endings(

@@ -64,7 +64,7 @@ def command(manifest: str | None, library: str | None, output: Path, **options: 
     stages = Stages(options["workers"], options["scheduler"], track)
     check_cluster(stages.workers, stages.scheduler)
     if stages.workers != 1 and not find_spec("distributed"):
-        say("Running one family at a time. For several at once: pip install 'coindca[cluster]'")
+        say("Running one family at a time. For several at once: pip install distributed")
     rows = run_batch(list_jobs(manifest, library), output.expanduser(), settings, stages)
     failed = [row for row in rows if row["status"] != "done"]
     for row in failed[:_FAILURES_SHOWN]:

@@ -35,11 +35,11 @@ def _strengths(family: Statistics, monitor: Monitor) -> Floats:
     in_threads(fit, range(0, columns, _BATCH))
     strengths = np.zeros((columns, columns))
     for column in range(columns):
-        blocks = (couplings[column] + couplings[:, column].transpose(0, 2, 1)) / 2
+        blocks = (couplings[column, :column] + couplings[:column, column].transpose(0, 2, 1)) / 2
         blocks -= blocks.mean(axis=1, keepdims=True)  # the gauge in which the norm is least
         blocks -= blocks.mean(axis=2, keepdims=True)
-        strengths[column] = np.linalg.norm(blocks, axis=(1, 2))
-    return strengths
+        strengths[column, :column] = np.linalg.norm(blocks, axis=(1, 2))
+    return strengths + strengths.T
 
 
 def fit_columns(family: Statistics, batch: Ints, *, tolerance: float = 1e-4) -> Floats:

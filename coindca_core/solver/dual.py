@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coindca_core.arrays import Floats
+from coindca_core.arrays import Floats, Scalar
 from coindca_core.compiled import kernel
 from coindca_core.solver.blocks import packed_row, unpack_sum
 from coindca_core.solver.lapack import factorise, invert
@@ -108,7 +108,7 @@ def _move(
 
 @kernel
 def _replace_gradient(
-    matrix: Floats, gradient: Floats, old: Floats, new: Floats, half_step: float
+    matrix: Floats, gradient: Floats, old: Floats, new: Floats, half_step: Scalar
 ) -> tuple[float, float, float, float]:
     """Pack `matrix` into `gradient`, and measure the gradient's fall against the move.
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coindca_core.arrays import Floats, Ints
+from coindca_core.arrays import Floats, Ints, Scalar
 from coindca_core.compiled import kernel
 from coindca_core.solver.blocks import BlockMatrix, collect, packed_row, spread
 
@@ -83,7 +83,7 @@ class Penalty:
 
 @kernel
 def _thresholded_squares(
-    start: Floats, step: float, direction: Floats, edges: Ints, l1: Floats
+    start: Floats, step: Scalar, direction: Floats, edges: Ints, l1: Floats
 ) -> Floats:
     """Sum the squares of the soft-thresholded entries in each block of the lower triangle."""
     squares = np.zeros(l1.shape)
@@ -103,7 +103,7 @@ def _thresholded_squares(
 @kernel
 def _combine(
     start: Floats,
-    step: float,
+    step: Scalar,
     direction: Floats,
     edges: Ints,
     l1: Floats,
