@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coindca_core.arrays import Floats, Ints
+from coindca_core.learning.convolution import convolve
 from coindca_core.learning.features import windows
 
 DILATIONS = (1, 2, 4, 1, 2, 4, 8, 1)
@@ -51,25 +52,9 @@ class Network:
         return outputs.reshape(*inputs.shape[:-1], -1)
 
     def _convolve(self, name: str, state: Floats, dilation: int) -> Floats:
-        """A rectifier, then a 3 × 3 convolution.
-
-        In a padded map laid out as one long run of pixels, each of the nine neighbours is at a
-        fixed offset, so the convolution is nine matrix products of slices and copies nothing.
-        """
-        from scipy.linalg.blas import sgemm
-
-        size, _, width = state.shape
-        stride = size + dilation
-        padded = np.zeros((size + 2 * dilation + 2, stride, width), dtype=np.float32)
-        np.maximum(state, 0, out=padded[dilation : dilation + size, dilation:])
-        pixels = padded.reshape(-1, width)
-        taps = np.ascontiguousarray(self.weights[f"{name}.weight"].transpose(2, 3, 1, 0))
-        outputs = np.empty((size * stride, width), dtype=np.float32)
-        outputs[:] = self.weights[f"{name}.bias"]
-        for row, column in np.ndindex(3, 3):
-            shifted = pixels[(row * stride + column) * dilation :][: len(outputs)]
-            sgemm(1.0, taps[row, column].T, shifted.T, beta=1.0, c=outputs.T, overwrite_c=True)
-        return outputs.reshape(size, stride, width)[:, :size]
+        return convolve(
+            state, self.weights[f"{name}.weight"], self.weights[f"{name}.bias"], dilation
+        )
 
     def _mix(self, index: int, state: Floats) -> Floats:
         """Count each pair's shared neighbours, and each residue's own, by soft contact maps."""

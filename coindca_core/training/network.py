@@ -14,6 +14,7 @@ from coindca_core.arrays import Floats
 from coindca_core.compiled import thread_count
 from coindca_core.evaluation import CONTACT_DISTANCE
 from coindca_core.io.records import dump_record, load_record
+from coindca_core.learning.convolution import WIDTH
 from coindca_core.learning.network import (
     COLUMN_WINDOW,
     DILATIONS,
@@ -25,7 +26,6 @@ from coindca_core.learning.network import (
 from coindca_core.training.lessons import draw_lesson
 from coindca_core.training.samples import Solved
 
-WIDTH = 32
 _GATES = 16
 _LEARNING_RATE = 3e-3
 _WEIGHT_DECAY = 0.2
