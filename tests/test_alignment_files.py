@@ -398,3 +398,51 @@ def test_reading_loads_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", script], input=text, text=True) == (
         "set()\n"
     )
+
+
+@pytest.mark.parametrize(
+    ("header", "line"),
+    [
+        ("name,sequence", "{},{}"),
+        ("Entry;Organism;Aligned sequence", '{};"H. sapiens; liver";{}'),
+        ("id\tSequence\t", "{} a kinase\t{}\t"),
+        ("", '">{} kinase, putative"\r\n{}'),
+    ],
+)
+def test_an_alignment_saved_by_a_spreadsheet_is_read(header, line):
+    rows = relatives(random.Random(0), 12)
+    family = read("\r\n".join([header, *(line.format(f"s{n}", r) for n, r in enumerate(rows))]))
+    assert letters(family) == rows
+    assert family.row_names == tuple(f"s{n}" for n in range(12))
+
+
+def test_a_title_is_no_row_and_a_row_is_no_title():
+    rows = relatives(random.Random(0), 12)
+    assert letters(read("\n".join(["Sequence", *rows]))) == rows
+    assert letters(read("".join(f"seq\t{row}\n" for row in rows))) == rows
+
+
+@pytest.mark.parametrize("write", ["\n".join, fasta, stockholm])
+def test_rows_that_a_spreadsheet_took_for_formulas_are_not_passed_over(write):
+    rows = [row[:40] for row in relatives(random.Random(0), 12)]
+    rows[3] = "#NAME?"
+    with pytest.raises(InputError, match=r"line \d+: has #NAME\? where a spreadsheet"):
+        read(write(rows))
+    assert letters(read(fasta(rows[:2], ["a #NAME?", "b"]))) == rows[:2]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "doubted"),
+    [
+        ("Убиквитин", "cp1251", True),
+        ("泛素蛋白", "gbk", True),
+        ("Größe", "cp1252", False),
+        ("Убиквитин", "utf-8", False),
+    ],
+)
+def test_names_in_another_code_page_get_a_note(name, encoding, doubted):
+    rows = relatives(random.Random(0), 2)
+    family = read_family(io.BytesIO(fasta(rows, [name, "b"]).encode(encoding)))
+    assert letters(family) == rows
+    assert any("Save it as UTF-8" in note for note in family.notes) == doubted
+    assert (family.row_names[0] == name) != doubted

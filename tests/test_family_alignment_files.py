@@ -13,6 +13,8 @@ from coindca_core.errors import InputError
 from coindca_core.io.alignments import read_family
 from coindca_core.io.family_alignments import read_family_alignment
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*has no sequence of")
+
 FILES = Path(__file__).parent / "hhsuite"
 TARGET, RELATIVE, COUSIN = (
     read_family(FILES / f"{name}.fasta") for name in ("target", "relative", "cousin")
@@ -35,7 +37,8 @@ def assert_true(found, truth, least):
 
 @pytest.mark.parametrize("name", ["match_100", "match_first", "match_50", "no_consensus"])
 def test_hhalign_results_give_the_true_columns_whatever_the_match_states(name):
-    relative, cousin = read_family_alignment(FILES / f"{name}.hhr", TARGET, [RELATIVE, COUSIN])
+    with pytest.warns(UserWarning, match="has no sequence of cousin, so"):
+        relative, cousin = read_family_alignment(FILES / f"{name}.hhr", TARGET, [RELATIVE, COUSIN])
     assert_true(relative, IN_RELATIVE, 86)
     assert cousin is None
 

@@ -136,3 +136,11 @@ def test_the_limit_counts_unpacked_text_and_spares_streams(monkeypatch):
 def test_stem():
     names = ["a/1a3aA.aln.gz", "C:\\runs\\LDH.A3M", "v1.2.fasta", "notes", ".fasta"]
     assert [stem(name) for name in names] == ["1a3aA", "LDH", "v1.2", "notes", ".fasta"]
+
+
+@pytest.mark.parametrize(
+    ("member", "kind"), [("analysis.json", "saved analysis"), ("library.json", "library")]
+)
+def test_our_own_archives_are_named_for_what_they_are(member, kind):
+    with pytest.raises(InputError, match=f"is a {kind}"):
+        read_text(io.BytesIO(zipped(DATA, (member, "0.npy"))))

@@ -40,6 +40,8 @@ def _manifest_jobs(path: str, library: File | None) -> list[Job | Unusable]:
     An auxiliary that is also a row's target has that row's structure.
     """
     text = read_text(path)
+    for note in text.notes:
+        warnings.warn(f"{text.name}: {note}", stacklevel=3)
     table = read_table(text, lambda names: "target" in names)
     if table is None or not table.rows:
         raise InputError(

@@ -25,6 +25,12 @@ _UNSUPPORTED = {
     rb"Rar!\x1a": "a RAR archive",
     rb"(?s).{257}ustar(\x00|  \x00)": "a tar archive",
 }
+_ZIPPED_DOCUMENTS = {
+    "[Content_Types].xml": "is a Word or Excel document. Save it as plain text.",
+    "content.xml": "is an OpenDocument file. Save it as plain text.",
+    "analysis.json": "is a saved analysis. Choose it in the dashboard's Open menu.",
+    "library.json": "is a library of families. Give it as the library (--library).",
+}
 
 
 def unpacked_chunks(stream: IO[bytes], name: str) -> Iterator[bytes]:
@@ -87,8 +93,9 @@ def _only_member(stream: IO[bytes], name: str) -> IO[bytes]:
         raise InputError(
             f"{name}: the zip archive is encrypted, damaged or of a rare kind. Unpack it first."
         ) from error
-    if any(member.filename == "[Content_Types].xml" for member in members):
-        raise InputError(f"{name}: is a Word or Excel document. Save it as plain text.")
+    for member in members:
+        if member.filename in _ZIPPED_DOCUMENTS:
+            raise InputError(f"{name}: {_ZIPPED_DOCUMENTS[member.filename]}")
     raise InputError(
         f"{name}: the zip archive holds {len(members)} files. Unpack it and give one of them."
     )

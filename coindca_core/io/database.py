@@ -11,7 +11,7 @@ from pathlib import Path
 from pyhmmer import easel
 
 from coindca_core.errors import InputError
-from coindca_core.io.alignments.rows import GAPS
+from coindca_core.io.alignments.rows import GAPS, is_nucleotide
 from coindca_core.io.text import Source, open_lines, source_name
 
 AMINO: easel.Alphabet = easel.Alphabet.amino()
@@ -96,5 +96,5 @@ def digitize(name: str, sequence: str, source: str) -> easel.DigitalSequence:
 
 def check_protein(sample: str, source: str) -> None:
     """Refuse a `sample` of letters that are those of DNA or RNA."""
-    if sum(map(sample.count, "ACGTUN")) > 0.9 * len(sample):
+    if is_nucleotide(sample):
         raise InputError(f"{source}: holds nucleotides, not amino acids. Translate them first.")

@@ -7,6 +7,7 @@ sequences is found in its family, and that gives the columns.
 from __future__ import annotations
 
 import io
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -57,8 +58,9 @@ def read_family_alignment(
     Returns
     -------
     list
-        For each auxiliary, a map over the families' input columns, or None if the file lacks it.
-        Posteriors come from HH-suite's confidence line, and are 1 where the file gives none.
+        For each auxiliary, a map over the families' input columns, or None, with a warning, if
+        the file lacks it. Posteriors come from HH-suite's confidence line, and are 1 where the
+        file gives none.
 
     Raises
     ------
@@ -66,7 +68,15 @@ def read_family_alignment(
         If the file is damaged, lacks the target, or names a family for a sequence foreign to it.
     """
     text = read_text(source, name=name)
-    return (_from_hhr if is_hhr(text) else _from_rows)(text, target, auxiliaries)
+    maps = (_from_hhr if is_hhr(text) else _from_rows)(text, target, auxiliaries)
+    if absent := [each.name for each, found in zip(auxiliaries, maps, strict=True) if not found]:
+        warnings.warn(absence_note(text.name, absent), stacklevel=2)
+    return maps
+
+
+def absence_note(file: str, families: Sequence[str]) -> str:
+    """What to tell the user of auxiliaries that their file lacks."""
+    return f"{file}: has no sequence of {', '.join(families)}, so CoinDCA's own alignment is used."
 
 
 def _from_hhr(text: Text, target: Family, auxiliaries: Sequence[Family]) -> list[ColumnMap | None]:

@@ -43,14 +43,19 @@ _BYTE_ORDER_MARKS = {
 }
 # NUL, which MMseqs2 leaves between records; DOS's end-of-file mark; the byte-order mark.
 _INVISIBLE = "\0\x1a\ufeff"
+_NOT_UTF8 = re.compile(r"[\udc80-\udcff]+")
 
 
 @dataclass(frozen=True)
 class Text:
-    """A file's `content`, with ``\\n`` line ends, and the `name` that messages call it."""
+    """A file's `content`, with ``\\n`` line ends, and the `name` that messages call it.
+
+    `notes` has any doubt about its encoding.
+    """
 
     name: str
     content: str = field(repr=False)
+    notes: tuple[str, ...] = ()
 
 
 def read_text(source: Source, *, name: str | None = None) -> Text:
@@ -73,7 +78,8 @@ def read_text(source: Source, *, name: str | None = None) -> Text:
             pieces.append(chunk)
             size += len(chunk)
             check_size(size, name)
-    return Text(name, "".join(pieces))
+    content = "".join(pieces)
+    return Text(name, _as_western(content), _encoding_notes(content))
 
 
 @contextmanager
@@ -121,7 +127,7 @@ def check_size(size: int, name: str) -> None:
 def _lines(chunks: Iterator[str], name: str) -> Iterator[str]:
     unfinished: list[str] = []
     for chunk in chunks:
-        *lines, last = chunk.split("\n")
+        *lines, last = _as_western(chunk).split("\n")
         if lines:
             lines[0] = "".join([*unfinished, lines[0]])
             unfinished = []
@@ -164,6 +170,7 @@ def _open_path(path: Path, name: str) -> BinaryIO:
 
 
 def _text_chunks(source: Source, name: str) -> Generator[str, None, None]:
+    """The text in pieces, with any bytes that are not UTF-8 left as surrogate escapes."""
     with _open(source, name) as stream:
         chunks = unpacked_chunks(stream, name)
         head = next(chunks, b"")
@@ -193,17 +200,27 @@ def _decoder(head: bytes) -> codecs.IncrementalDecoder:
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > 0.7 * len(zeros) and letters.count(0) < 0.1 * len(letters):
             return codecs.getincrementaldecoder(encoding)()
-    return codecs.getincrementaldecoder("utf-8")(errors="coindca-latin")
+    return codecs.getincrementaldecoder("utf-8")(errors="surrogateescape")
 
 
-def _as_latin(error: UnicodeError) -> tuple[str, int]:
+def _as_western(text: str) -> str:
+    return text if text.isascii() else _NOT_UTF8.sub(_western, text)
+
+
+def _western(found: re.Match[str]) -> str:
     """Read bytes that are not UTF-8 as Windows-1252, which includes Latin-1's letters."""
-    if not isinstance(error, UnicodeDecodeError):
-        raise error
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+    return found[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
-codecs.register_error("coindca-latin", _as_latin)
+def _encoding_notes(text: str) -> tuple[str, ...]:
+    """Western words seldom have three accented letters in a row; other scripts have little else."""
+    found = None if text.isascii() else re.search(r"[\udc80-\udcff]{3,20}", text)
+    if found is None:
+        return ()
+    return (
+        f"The file is not UTF-8 and was read as Western European, so {_western(found)!r} and "
+        "other names may be garbled. Save it as UTF-8.",
+    )
 
 
 def _cleaned(text: str, name: str, *, first: bool) -> str:

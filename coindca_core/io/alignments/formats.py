@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from itertools import accumulate
 
 from coindca_core.errors import InputError
-from coindca_core.io.alignments import interleaved
+from coindca_core.io.alignments import interleaved, sheets
 from coindca_core.io.alignments.rows import Rows
 from coindca_core.io.text import Text
 
@@ -25,7 +26,8 @@ _GIVE = "Give FASTA, A2M, A3M, Stockholm, Clustal, PHYLIP, MSF or one aligned se
 _OTHER_FILES = {
     r"(?m)\A(\s*#.*\n)*\s*data_\S*\s*\n\s*(#|_|loop_)|^(ATOM  |HETATM)[ \d]{4}\d |"
     r"\A\s*(HEADER {4}|REMARK [ \d]{3}|CRYST1 )": (
-        "is a structure, not an alignment. Give it with --structure, beside its family's alignment."
+        "is a structure, not an alignment. Give its family's alignment here, and this file as "
+        "that family's structure (--structure)."
     ),
     r"\A\s*(HMMER\d|HHsearch \d)": "is a profile HMM. Give the alignment that it was built from.",
     r"\A\s*Query +\S.*\nMatch_columns": "is an HHsearch result. Give the query's alignment.",
@@ -36,6 +38,11 @@ _OTHER_FILES = {
 
 def parse(text: Text) -> Rows:
     """Split `text` into rows, whatever its format."""
+    rows = _parse(replace(text, content=sheets.restored(text)))
+    return replace(rows, notes=(*text.notes, *rows.notes))
+
+
+def _parse(text: Text) -> Rows:
     content, source = text.content, text.name
     data = _FIRST_DATA.search(content)
     if data is None:
@@ -61,6 +68,8 @@ def parse(text: Text) -> Rows:
             f"{source}: {first[:40]!r} comes before the first '>' header. "
             "Remove that text, or give it a header if it is a sequence."
         )
+    if rows := sheets.table_rows(text):
+        return rows
     if _BARE_ROW.fullmatch(first):
         lines = (line.strip() for line in _COMMENT.sub("", first + body).split("\n"))
         return Rows(source, (), tuple(filter(None, lines)))
@@ -95,7 +104,7 @@ def _noting_chains(rows: Rows, comments: str) -> Rows:
     )
     return rows.noting(
         f"This ColabFold alignment joins {len(lengths)} chains (columns {spans}), which are read "
-        "as one. Choose a chain with --columns."
+        "as one. To analyse one chain, choose its columns (--columns)."
     )
 
 

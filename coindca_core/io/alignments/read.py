@@ -21,6 +21,7 @@ from coindca_core.io.alignments.rows import (
     UNKNOWN,
     Rows,
     UnalignedError,
+    is_nucleotide,
     tidy,
     without_annotation,
 )
@@ -179,9 +180,8 @@ def _match_letters(rows: Rows, layout: Layout) -> str:
 
 
 def _check_proteins(rows: Rows) -> None:
-    sample = "".join(rows.sequences[:: len(rows.sequences) // 200 + 1]).upper().encode()
-    letters = sample.translate(None, (GAPS + UNKNOWN + "X").encode())
-    if len(letters.translate(None, b"ACGTUN")) < 0.1 * len(letters):
+    sample = "".join(rows.sequences[:: len(rows.sequences) // 200 + 1]).upper()
+    if is_nucleotide(sample.translate(str.maketrans("", "", GAPS + UNKNOWN + "X"))):
         raise InputError(
             f"{rows.source}: holds nucleotides (DNA or RNA), not amino acids. "
             "Translate the sequences, and give a protein alignment."

@@ -89,6 +89,11 @@ def tidy(rows: Rows) -> Rows:
     return rows
 
 
+def is_nucleotide(letters: str) -> bool:
+    """Whether a sample of capitals, without gaps, is DNA or RNA."""
+    return sum(map(letters.count, "ACGTUN")) > 0.9 * len(letters)
+
+
 def ragged_error(rows: Rows, lengths: Sequence[int], unit: str = "columns") -> InputError:
     """The error for rows of unequal `lengths`, which names the first row that is out of line."""
     usual = Counter(lengths).most_common(1)[0][0]
