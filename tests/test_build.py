@@ -105,3 +105,22 @@ def test_the_command_writes_a_family_that_reads_back(tmp_path):
     assert swapped.exit_code == 1
     assert "exactly one sequence" in swapped.stderr
     assert output.read_text() == printed.stdout
+
+
+def test_the_command_spares_its_inputs_and_treats_its_output_as_others_do(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files = {"query": f">q\n{SEQUENCE}\n", "proteins": f">a\nGG{SEQUENCE[:-9]}\n"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+
+    def run(output):
+        return CliRunner().invoke(main, ["build", *files, "-o", output])
+
+    for name, text in files.items():
+        assert "is also an input" in run(name).stderr
+        assert (tmp_path / name).read_text() == text
+    printed = run("-").stdout_bytes
+    run("family.gz")
+    assert SEQUENCE.encode() in printed
+    assert gzip.decompress((tmp_path / "family.gz").read_bytes()) == printed
+    assert not (tmp_path / "-").exists()

@@ -157,3 +157,22 @@ def test_evaluate_does_not_guess_which_part_of_a_chain_the_columns_are():
     assert (
         "--alignment" in run("evaluate", "contacts", "--structure=1i10_A.pdb.gz", status=1).stderr
     )
+
+
+def test_slips_get_their_remedy():
+    assert "Put --aux before each" in run("predict", LDH, "mdh.fasta", status=2).stderr
+    assert "name is empty" in run("predict", LDH, "-o", "", status=1).stderr
+    assert "standard output" in run("index", LDH, "-o", "-", status=2).stderr
+    quick = ("predict", LDH, *FAST, "-q", "--top", "1", "-o", "ldh.rr")
+    assert "add --format casp" in run(*quick).stderr
+    assert not run(*quick, "--format", "casp").stderr
+
+
+def test_the_help_has_each_summary_whole():
+    assert "..." not in run("--help").stdout.partition("Commands:")[2]
+
+
+def test_closed_standard_streams_give_no_traceback():
+    code = "import sys; sys.stdin = sys.stdout = None; from coindca_core.cli import main; main()"
+    result = subprocess.run([sys.executable, "-c", code, "predict", "-"], capture_output=True)
+    assert result.stderr.startswith(b"Error: standard input: is empty")

@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Callable
-
 import click
 
 from coindca_core.cli.console import say
+from coindca_core.cli.files import check_files, write_output
+from coindca_core.cli.reports import showing_progress
 from coindca_core.errors import InputError
-from coindca_core.io.atomic import atomic_file
-from coindca_core.progress import Progress
-
-_REPORT_SECONDS = 2.0
 
 
 @click.command("build")
 @click.argument("query")
 @click.argument("database")
-@click.option("-o", "--output", metavar="FILE", help="Write here instead of to standard output.")
+@click.option("-o", "--output", metavar="FILE", default="-", help="Write the alignment here.")
 @click.option(
     "--rounds",
     type=click.IntRange(min=1),
@@ -41,7 +36,7 @@ _REPORT_SECONDS = 2.0
     help="The least share of the query that a row must cover.",
 )
 def command(
-    query: str, database: str, output: str | None, rounds: int, evalue: float, min_coverage: float
+    query: str, database: str, output: str, rounds: int, evalue: float, min_coverage: float
 ) -> None:
     """Collect a family from one sequence and a database.
 
@@ -49,11 +44,13 @@ def command(
     plain or compressed. The result is aligned FASTA, with a column for each residue of the query
     and the query as its first row.
     """
+    check_files([query, database], output)
+
     from coindca_core.build import build_family
     from coindca_core.io.alignments import family_fasta
 
     name, sequence = _only_sequence(query)
-    with atomic_file(output) if output else click.open_file("-", "wb") as stream:
+    with showing_progress() as progress:
         family = build_family(
             sequence,
             database,
@@ -61,9 +58,9 @@ def command(
             rounds=rounds,
             evalue=evalue,
             min_coverage=min_coverage,
-            progress=_reporter(),
+            progress=progress,
         )
-        stream.write(family_fasta(family).encode())
+    write_output(family_fasta(family), output)
     say(f"{family.name}: {family.rows:,} rows, {family.columns:,} columns.")
 
 
@@ -77,16 +74,3 @@ def _only_sequence(path: str) -> tuple[str, str]:
             f"{path}: must hold exactly one sequence. Give the query first, then the database."
         )
     return first
-
-
-def _reporter() -> Callable[[Progress], None]:
-    """Prints a report now and then."""
-    last = time.monotonic()
-
-    def report(progress: Progress) -> None:
-        nonlocal last
-        if time.monotonic() - last >= _REPORT_SECONDS:
-            last = time.monotonic()
-            say(progress.stage)
-
-    return report

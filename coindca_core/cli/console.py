@@ -14,10 +14,14 @@ import click
 Item = TypeVar("Item")
 
 
+def printable(text: str) -> str:
+    """The text with any control characters from users' names made harmless."""
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
+
+
 def say(message: str) -> None:
-    """Print a remark, with any control characters from users' names made harmless."""
-    text = "".join(c if c.isprintable() or c == "\n" else "?" for c in message)
-    click.echo(text, err=True)
+    """Print a remark."""
+    click.echo(printable(message), err=True)
 
 
 def warn(message: str) -> None:

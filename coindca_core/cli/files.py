@@ -6,11 +6,12 @@ import gzip
 import os
 import sys
 import tempfile
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
-from coindca_core.cli.console import say
+from coindca_core.cli.reports import say_stage
 from coindca_core.errors import InputError
 from coindca_core.io.atomic import atomic_file
 
@@ -21,7 +22,7 @@ def locate(argument: str) -> str:
         return argument
     from coindca_core.remote import resolve
 
-    return os.fspath(resolve(argument, progress=lambda progress: say(progress.stage)))
+    return os.fspath(resolve(argument, progress=say_stage))
 
 
 def check_files(inputs: Iterable[str | None], output: str = "-") -> None:
@@ -31,7 +32,9 @@ def check_files(inputs: Iterable[str | None], output: str = "-") -> None:
         raise InputError("Standard input (-) can stand for only one file.")
     if output == "-":
         return
-    path = Path(output).expanduser()
+    if not output:
+        raise InputError("The output's name is empty. Give the name of a file to write.")
+    path = _expanded(output)
     if path.is_dir() or output.endswith(("/", os.sep)):
         raise InputError(f"{output}: is a folder. Give the name of a file to write.")
     if path.exists() and not os.access(path, os.W_OK):
@@ -39,8 +42,8 @@ def check_files(inputs: Iterable[str | None], output: str = "-") -> None:
     if path.exists() and not path.is_file():
         return
     for name in names:
-        with suppress(OSError, RuntimeError):
-            read = os.fstat(sys.stdin.fileno()) if name == "-" else Path(name).expanduser().stat()
+        with suppress(OSError):
+            read = os.fstat(sys.stdin.fileno()) if name == "-" else _expanded(name).stat()
             if os.path.samestat(read, path.stat()):
                 raise InputError(f"{output}: is also an input. Choose another name for the output.")
     try:
@@ -51,12 +54,23 @@ def check_files(inputs: Iterable[str | None], output: str = "-") -> None:
         ) from error
 
 
+@contextmanager
+def open_output(output: str) -> Iterator[BinaryIO]:
+    """Standard output for ``-``, or else a file that appears only if the block finishes."""
+    if output == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    else:
+        with atomic_file(_expanded(output)) as file:
+            yield file
+
+
 def write_output(text: str, output: str) -> None:
     """Write UTF-8 to a file, compressed if its name ends in ``.gz``, or to standard output."""
     content = text.encode(errors="replace")
-    if output == "-":
-        sys.stdout.buffer.write(content)
-        sys.stdout.buffer.flush()
-        return
-    with atomic_file(Path(output).expanduser()) as file:
+    with open_output(output) as file:
         file.write(gzip.compress(content, mtime=0) if output.endswith(".gz") else content)
+
+
+def _expanded(name: str) -> Path:
+    return Path(os.path.expanduser(name))  # noqa: PTH111  Path's own raises for an unknown user.

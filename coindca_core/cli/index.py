@@ -5,6 +5,7 @@ from __future__ import annotations
 import click
 
 from coindca_core.cli.console import say, warn
+from coindca_core.cli.files import check_files
 from coindca_core.progress import Progress
 
 _REPORT_EVERY = 100
@@ -20,6 +21,10 @@ def command(sources: tuple[str, ...], output: str) -> None:
     such as Pfam-A. A family that cannot be read is listed and left out. The library holds the
     alignments too, so the sources are not needed afterwards.
     """
+    if output == "-":
+        raise click.UsageError("A library cannot go to standard output. Give -o a file's name.")
+    check_files([], output)  # Indexing guards its own sources, which may be folders.
+
     from coindca_core.library import build_library
 
     library = build_library(sources, output, progress=_report)

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
-from coindca_core.cli.console import say
+from coindca_core.cli.console import say, warn
 from coindca_core.cli.files import check_files, write_output
 from coindca_core.cli.options import (
     Command,
@@ -17,13 +18,13 @@ from coindca_core.cli.options import (
     take_parameters,
 )
 from coindca_core.cli.reports import showing_progress, summary
-from coindca_core.io.contacts import check_format, format_contacts
+from coindca_core.io.contacts import FORMATS, check_format, format_contacts
 from coindca_core.io.contacts.top import Top
 
 _FILES = ("target", "query", "structure", "prior", "family_alignment", "library")
 
 
-@click.command("predict", cls=Command)
+@click.command("predict", cls=Command, context_settings={"allow_extra_args": True})
 @click.argument("target", required=False)
 @option("Families", "--example", metavar="NAME", help="Use an example: ubiquitin or ldh.")
 @option("Families", "--aux", metavar="FILE", multiple=True, help="A related family. Repeatable.")
@@ -115,6 +116,12 @@ def command(**options: Any) -> None:
 
 
 def _check(options: dict[str, Any]) -> None:
+    context = click.get_current_context()
+    if context.args:
+        raise click.UsageError(
+            f"There is one TARGET, so {context.args[0]!r} is left over. Put --aux before each "
+            "related family, --structure before a structure, and -o before the output."
+        )
     if bool(options["target"]) == bool(options["example"]):
         raise click.UsageError("Give either an alignment as TARGET, or --example ubiquitin.")
     if options["example"] and options["query"]:
@@ -128,3 +135,12 @@ def _check(options: dict[str, Any]) -> None:
     inputs = [*(options[name] for name in _FILES), *options["aux"], *structures]
     inputs += [value.partition("=")[2] for value in structures]
     check_files(inputs, options["output"])
+    if context.get_parameter_source("format") is ParameterSource.DEFAULT:
+        _check_suffix(options["output"])
+
+
+def _check_suffix(output: str) -> None:
+    """Warn if the file's name promises another format than the default."""
+    for format in FORMATS.values():
+        if format.name != "csv" and output.lower().removesuffix(".gz").endswith(format.suffix):
+            warn(f"{output} will hold a CSV table. For {format.label}, add --format {format.name}.")

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from coindca_core.cli.console import say
+from coindca_core.cli.console import printable, say
 from coindca_core.progress import Progress
 
 if TYPE_CHECKING:
@@ -19,8 +19,13 @@ if TYPE_CHECKING:
 _LOG_SECONDS = 10.0
 
 
+def say_stage(progress: Progress) -> None:
+    """A callback that prints every report."""
+    say(progress.stage)
+
+
 @contextmanager
-def showing_progress(*, quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
+def showing_progress(*, quiet: bool = False) -> Iterator[Callable[[Progress], None] | None]:
     """A callback that keeps a spinner on a terminal, or logs a line now and then."""
     if quiet:
         logging.getLogger("coindca_core").setLevel(logging.WARNING)
@@ -46,7 +51,7 @@ def showing_progress(*, quiet: bool) -> Iterator[Callable[[Progress], None] | No
 def _describe(progress: Progress) -> str:
     step = "" if progress.iteration is None else f", iteration {progress.iteration}"
     gap = "" if progress.gap is None else f", gap {progress.gap:.1e}"
-    return "".join(filter(str.isprintable, progress.stage)) + step + gap
+    return printable(progress.stage) + step + gap
 
 
 def summary(prediction: Prediction, *, atom: str, cutoff: float) -> str:
@@ -65,7 +70,7 @@ def summary(prediction: Prediction, *, atom: str, cutoff: float) -> str:
         rows.append([member.name, *size, *match])
     remarks = [f"Method: {prediction.parameters.method}.", *prediction.notes]
     remarks.append(prediction.conservation(atom=atom, cutoff=cutoff).describe())
-    parts = [_aligned(rows), "\n".join(remarks)]
+    parts = [aligned(rows), "\n".join(remarks)]
     if target.structure and target.has_structure:
         numbering = target.numbering
         table = top_precisions(prediction.scores, target.distances(atom), numbering, cutoff=cutoff)
@@ -84,10 +89,11 @@ def precision_text(
         for span, tops in table.items()
     ]
     title = f"Precision against {structure} ({atom} within {cutoff:g} Å, L = {length})"
-    return f"{title}\n{_aligned([['Range', *table['long']], *rows])}"
+    return f"{title}\n{aligned([['Range', *table['long']], *rows])}"
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> str:
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """A table with its first column flush left, and the others flush right."""
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     return "\n".join(
         "  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows

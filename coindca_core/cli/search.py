@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING
 
 import click
 
-from coindca_core.cli.console import say, warn
-from coindca_core.io.atomic import atomic_file
+from coindca_core.cli.console import printable, say, warn
+from coindca_core.cli.files import locate, write_output
+from coindca_core.cli.reports import aligned
 
 if TYPE_CHECKING:
     from coindca_core.library import Hit, Library
 
 
-@click.command("search")
+@click.command("search", short_help="List a family's relatives in a library.")
 @click.argument("target")
 @click.option("--library", metavar="FILE", required=True, help="A library from `coindca index`.")
 @click.option(
@@ -48,7 +49,7 @@ def command(target: str, library: str, evalue: float, top: int, save: Path | Non
     from coindca_core.library import Library
 
     families = Library(library)
-    family = read_family(target)
+    family = read_family(locate(target))
     for note in family.notes:
         say(f"{family.name}: {note}")
     hits = families.search(family, evalue=evalue, top=top)
@@ -61,16 +62,13 @@ def command(target: str, library: str, evalue: float, top: int, save: Path | Non
 
 
 def _table(hits: list[Hit]) -> str:
-    width = max(len(name) for name in ["family", *(hit.name for hit in hits)])
-    lines = [f"{'family':{width}}   E-value    score  coverage       rows  columns  flag"]
-    lines += [
-        f"{hit.name:{width}}  {hit.evalue:8.2g}  {hit.score:7.1f}  {hit.coverage:8.0%}  "
-        f"{hit.rows:9d}  {hit.columns:7d}  {hit.flag or ''}"
-        for hit in hits
-    ]
-    return "\n".join(
-        "".join(c if c.isprintable() else "?" for c in line).rstrip() for line in lines
-    )
+    rows = [["family", "E-value", "score", "coverage", "rows", "columns"]]
+    for hit in hits:
+        match = [f"{hit.evalue:.2g}", f"{hit.score:.1f}", f"{hit.coverage:.0%}"]
+        rows.append([hit.name, *match, str(hit.rows), str(hit.columns)])
+    flags = ["flag", *(hit.flag or "" for hit in hits)]
+    lines = zip(aligned(rows).split("\n"), flags, strict=False)
+    return printable("\n".join(f"{line}  {flag}".rstrip() for line, flag in lines))
 
 
 def _save(hits: list[Hit], library: Library, folder: Path) -> None:
@@ -83,5 +81,4 @@ def _save(hits: list[Hit], library: Library, folder: Path) -> None:
         if path.exists():
             warn(f"{path} exists already, so {hit.name} was not saved.")
             continue
-        with atomic_file(path) as stream:
-            stream.write(family_fasta(library.family(hit.name)).encode())
+        write_output(family_fasta(library.family(hit.name)), str(path))
