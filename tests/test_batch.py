@@ -176,3 +176,16 @@ def test_any_names_become_distinct_safe_file_names(names):
     stems = file_stems(list(names))
     assert len({stem.lower() for stem in stems}) == len(names)
     assert all(re.fullmatch(r"\w[\w.+-]{0,99}", stem, re.ASCII) and stem != "nul" for stem in stems)
+
+
+def test_a_batch_is_not_resumed_with_other_models(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COINDCA_MODELS", str(tmp_path))
+    (tmp_path / "list.csv").write_text(f"target\n{load_example('ubiquitin').folder}/sumo.fasta.gz")
+    messages = []
+    for model in ("old", "old", "new"):
+        (tmp_path / "prior.npz").write_text(model)
+        words = ["batch", "list.csv", "-o", "out", "--method", "mi", "--workers", "1"]
+        messages.append(CliRunner().invoke(main, words).stderr)
+    assert "1 done" in messages[1]
+    assert "with other models" in messages[2]

@@ -20,13 +20,14 @@ from typing import Any
 import numpy as np
 
 from coindca_core.batch import work
-from coindca_core.batch.jobs import Job, Origin, Settings, Unusable, file_stems
+from coindca_core.batch.jobs import File, Job, Origin, Settings, Unusable, file_stems
 from coindca_core.batch.runner import Task, run_tasks
 from coindca_core.batch.stages import Stages, claim_folder
 from coindca_core.errors import InputError
 from coindca_core.io.atomic import atomic_file
 from coindca_core.io.contacts import FORMATS
 from coindca_core.io.spreadsheet import format_table
+from coindca_core.learning.models import models_folder
 from coindca_core.memory import estimate_memory
 
 _FORMAT_VERSION = 1
@@ -65,7 +66,8 @@ def _claim(folder: Path, settings: Settings) -> None:
     record = vars(settings) | asdict(settings.parameters) | {"top": repr(settings.top)}
     del record["parameters"]
     versions = {"CoinDCA version": version("coindca"), "format version": _FORMAT_VERSION}
-    claim_folder(folder / "work", versions | record)
+    models = [File.of(path).digest for path in sorted(models_folder().glob("*.npz"))]
+    claim_folder(folder / "work", versions | record | {"models": models})
     (folder / "contacts").mkdir(exist_ok=True)
 
 
