@@ -27,7 +27,15 @@ def precision_by_rank(curves: Mapping[str, Floats], shown: Shown) -> pn.pane.Hol
         for (name, curve), colour in zip(curves.items(), _LINES, strict=False)
     ]
     chart = hv.Overlay([*lines, _dashed(hv.VLine(len(shown.best)))])
-    return _pane(chart, title="", ylim=(0, 102), show_legend=len(curves) > 1)
+    legend = {"orientation": "horizontal", "border_line_color": None, "padding": 0, "margin": 2}
+    return _pane(
+        chart,
+        title="",
+        ylim=(0, 102),
+        show_legend=len(curves) > 1,
+        legend_position="top",
+        legend_opts=legend,
+    )
 
 
 def convergence(prediction: Prediction) -> pn.pane.HoloViews:

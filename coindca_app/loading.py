@@ -15,10 +15,11 @@ from typing import Any
 from coindca_app.runs import Problem, Result
 from coindca_app.store import Store
 from coindca_core import Family, InputError, load_example, read_family, read_structure
+from coindca_core.alignment import ColumnMap
 from coindca_core.inputs import as_prior
 from coindca_core.io.alignments import UnalignedError, family_fasta
 from coindca_core.io.contacts import Contacts, read_contacts
-from coindca_core.io.family_alignments import read_family_alignment
+from coindca_core.io.family_alignments import absence_note, read_family_alignment
 from coindca_core.io.saved import FamilyInput, File, Inputs, SavedAnalysis, read_analysis
 from coindca_core.remote import fetch_family, fetch_structure
 
@@ -134,10 +135,17 @@ def load_prior(store: Store, file: File) -> None:
 def load_family_alignment(store: Store, file: File) -> None:
     """Use the user's alignment of the families, after checking that it can be read."""
     target, *auxiliaries = (entry.family for entry in store.inputs.enabled)
+
+    def adopt(maps: list[ColumnMap | None]) -> None:
+        store.change(inputs=replace(store.inputs, family_alignment=file))
+        absent = [each.name for each, found in zip(auxiliaries, maps, strict=True) if not found]
+        if absent:
+            store.report(Problem(absence_note(file.name, absent)))
+
     store.background(
         f"Reading {file.name}",
         lambda: read_family_alignment(file.open(), target, auxiliaries),
-        lambda _: store.change(inputs=replace(store.inputs, family_alignment=file)),
+        adopt,
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -36,10 +37,16 @@ class Problem:
     def of(cls, error: Exception) -> Problem:
         """The error in words."""
         if isinstance(error, InputError):
-            return cls(str(error))
+            return cls(without_flags(str(error)))
         if isinstance(error, MemoryError):
             return cls("Memory ran out. Analyse fewer columns, or use fewer auxiliaries.")
         return cls(f"Unexpected {type(error).__name__}: {error}. The server's log has the details.")
+
+
+def without_flags(message: str) -> str:
+    """A message without the command line's options, which mean nothing in the page."""
+    message = message.replace("--columns 20-180", "20-180 in Columns, under Preprocessing")
+    return re.sub(r" \(--[a-z]+\)", "", message)
 
 
 def used_prior(inputs: Inputs, parameters: Parameters) -> File | None:

@@ -37,9 +37,11 @@ def serve(
             check_unused_sessions_milliseconds=2000,
         )
     except OSError as error:
-        if error.errno != errno.EADDRINUSE:
-            raise
-        raise InputError(f"Port {port} is in use. Choose another with --port.") from error
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(f"Port {port} is in use. Choose another with --port.") from error
+        raise InputError(
+            f"Cannot listen at {address}:{port}: {error.strerror}. Check --address and --port."
+        ) from error
     server.start()
     announce(f"The dashboard is at http://{address}:{port}/ (Ctrl-C stops it).")
     if show:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from typing import Any, ClassVar
 
 import param
@@ -27,6 +28,20 @@ def number(value: Any, format: str = ".3g") -> str:
     if isinstance(value, tuple):
         return "-".join(map(str, value))
     return value if isinstance(value, str) else f"{value:{format}}".replace("e-0", "e-")
+
+
+def typed_number(text: str, kind: type, label: str) -> Any:
+    """A number as people type it. A comma is a decimal mark, unless it could mark thousands.
+
+    >>> typed_number("0,001", float, "α"), typed_number("1e−6", float, "E")
+    (0.001, 1e-06)
+    """
+    plain = text.strip().replace("−", "-")
+    try:
+        return kind(plain if re.fullmatch(r"[1-9]\d*,\d{3}", plain) else plain.replace(",", "."))
+    except ValueError:
+        wanted = "a whole number" if kind is int else "a number"
+        raise InputError(f"{label} must be {wanted}, not {text!r}.") from None
 
 
 def evalue(value: float) -> str:

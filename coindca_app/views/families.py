@@ -11,6 +11,7 @@ from coindca_core import InputError
 from coindca_core.io.saved import FamilyInput, File
 from coindca_core.members import Auxiliary, Member
 from coindca_core.prediction import SHALLOW_MEFF
+from coindca_core.structure import MappedStructure
 
 
 @dataclass(frozen=True)
@@ -32,12 +33,15 @@ class Card:
         return self.member is not None and self.member.meff < SHALLOW_MEFF
 
     @property
+    def mapped(self) -> MappedStructure | None:
+        """Its structure over its columns, once the result has caught up with that structure."""
+        mapped = self.member.structure if self.member else None
+        return mapped if mapped and mapped.structure is self.entry.structure else None
+
+    @property
     def is_mismatched(self) -> bool:
         """Whether its structure is of some other protein."""
-        mapped = self.member.structure if self.member else None
-        return (
-            mapped is not None and mapped.structure is self.entry.structure and not mapped.matches
-        )
+        return self.mapped is not None and not self.mapped.matches
 
 
 class Families(View):

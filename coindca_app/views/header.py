@@ -9,7 +9,7 @@ import numpy as np
 
 from coindca_app import loading
 from coindca_app.downloads import DOWNLOADS, Snapshot
-from coindca_app.runs import used_prior
+from coindca_app.runs import used_prior, without_flags
 from coindca_app.views.base import View
 from coindca_core import load_example
 from coindca_core.examples import example_names
@@ -41,7 +41,7 @@ class Header(View):
         if result is None:
             return []
         prediction, parameters = result.prediction, result.prediction.parameters
-        notes = prediction.notes
+        notes = list(map(without_flags, prediction.notes))
         if prediction.gaps and prediction.gaps[-1] > parameters.tolerance:
             notes.append("The solver stopped before it converged. Allow more iterations.")
         if result.inputs.prior and not used_prior(result.inputs, parameters):

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from coindca_app.views.base import View
+from coindca_app.views.base import View, typed_number
 from coindca_core import Parameters
 from coindca_core.methods import METHODS
 from coindca_core.parameters import SETTINGS, Setting
@@ -61,13 +61,10 @@ def _round_step(step: float) -> float:
     return 10 ** math.floor(math.log10(step) + 0.5)
 
 
-def _parse(setting: Setting, value: str | bool) -> Any:
-    """Typed text as a value. What is no number is left for the setting to refuse."""
-    if isinstance(value, bool):
-        return value
-    if not value.strip():
+def _parse(setting: Setting, value: Any) -> Any:
+    """A field's content as a value. A refusal calls the setting what the page does."""
+    if isinstance(value, str) and not value.strip():
         return setting.default
     if setting.limits:
-        with suppress(ValueError):
-            return type(setting.default)(value.replace("−", "-"))
-    return value
+        value = typed_number(value, type(setting.default), setting.label)
+    return replace(setting, name=setting.label).check(value)

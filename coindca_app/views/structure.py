@@ -49,7 +49,9 @@ class StructureView(View):
         shown = self.store.shown
         if shown and shown.prediction.target.has_structure:
             self._place_models(shown)
-            self.molecule.links = [asdict(link) for link in scene_links(shown)]
+            self.molecule.links = [
+                {"i": link.i, "j": link.j, "style": link.style} for link in scene_links(shown)
+            ]
         else:
             self._models, self._modelled = [], None
             self.molecule.param.update(models=[], residues={}, links=[])

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from coindca_app.views.base import View
-from coindca_core import InputError
+from coindca_app.views.base import View, typed_number
 from coindca_core.display import Display
 
 _DEPTHS = (0.1, 0.2, 0.5, 1.0, 1.5, 2.0, 3.0)
@@ -29,8 +28,6 @@ class Toolbar(View):
         }
 
     def do_show(self, name: str, text: str) -> None:
-        try:
-            value = type(getattr(Display(), name))(text)
-        except ValueError:
-            raise InputError(f"{name} must be a number, not {text!r}.") from None
-        self.store.show(**{name: value})
+        kind = type(getattr(Display(), name))
+        label = "The contact distance" if name == "cutoff" else name
+        self.store.show(**{name: text if kind is str else typed_number(text, kind, label)})

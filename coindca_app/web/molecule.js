@@ -39,6 +39,18 @@ export function render({ model, el }) {
     viewer.zoom(Math.min(Math.max(Math.min(across, up), 0.7), 1.6));
   }
 
+  // 3Dmol paints a frame after each move of the camera, which is slow without a graphics card.
+  function unpainted(move) {
+    const { renderer } = viewer;
+    const paint = renderer.render;
+    renderer.render = (...parts) => parts.forEach((part) => part.updateMatrixWorld());
+    try {
+      move();
+    } finally {
+      renderer.render = paint;
+    }
+  }
+
   function drawModels() {
     viewer.removeAllModels();
     for (const { pdb, styles } of model.models) {
@@ -52,9 +64,11 @@ export function render({ model, el }) {
     // Frame the family's own residues, and only when the structure itself is another.
     if (framed === model.models[0].pdb) return;
     framed = model.models[0].pdb;
-    viewer.setView([0, 0, 0, 0, ...model.orientation]);
-    viewer.zoomTo({ model: 0, atom: "CA", resi: model.models[0].domain });
-    fill();
+    unpainted(() => {
+      viewer.setView([0, 0, 0, 0, ...model.orientation]);
+      viewer.zoomTo({ model: 0, atom: "CA", resi: model.models[0].domain });
+      fill();
+    });
     home = viewer.getView();
   }
 
@@ -63,10 +77,10 @@ export function render({ model, el }) {
     viewer.removeAllShapes();
     highlights = [];
     thinned = hasSelection();
-    for (const { i, j, colour, radius, dashed } of model.links) {
+    for (const { i, j, style } of model.links) {
       if (!position(i) || !position(j)) continue;
       viewer.addCylinder({
-        start: position(i), end: position(j), color: colour, radius: thinned ? 0.06 : radius, dashed, dashLength: 0.9, gapLength: 0.6,
+        ...style, start: position(i), end: position(j), radius: thinned ? 0.06 : style.radius,
         clickable: true, callback: () => (picked = { pair: [i, j] }),
         hoverable: true, hover_callback: () => say(`${label(i)}–${label(j)}`), unhover_callback: () => say(null),
       });
@@ -94,6 +108,8 @@ export function render({ model, el }) {
       window.$3Dmol ??= load(model.library);
       viewer = window.$3Dmol.createViewer(canvas, { backgroundColor: "white", hoverDuration: 80, cartoonQuality: 6 });
       canvas.viewer = viewer;
+      // Its own observers each repaint once at the start, when nothing has changed.
+      for (const observer of [viewer.divwatcher, viewer.intwatcher]) observer.disconnect();
     } catch {
       say("The 3D view needs WebGL, which this browser has switched off.");
     }
@@ -118,7 +134,10 @@ export function render({ model, el }) {
       el.ariaBusy = "true";
       requestAnimationFrame(draw);
     });
-  new ResizeObserver(draw).observe(canvas);
+  new ResizeObserver(() => {
+    viewer?.resize();
+    draw();
+  }).observe(canvas);
 
   canvas.addEventListener("pointerdown", (event) => {
     [picked, pressed] = [null, event];

@@ -52,8 +52,9 @@ def structure_view(
     residues = scene_residues(prediction)
     for link in scene_links(shown):
         ends = {"start": residues[link.i].position, "end": residues[link.j].position}
-        style = {"color": link.colour, "radius": link.radius, "dashed": link.dashed}
-        view.addCylinder(ends | style)
+        view.addCylinder(ends | link.style)
     view.setView([0, 0, 0, 0, *orientation(prediction)])
     view.zoomTo({"model": 0, "resi": models[0].domain})
+    # py3Dmol draws as a side effect and returns nothing, so IPython would add the view's repr.
+    view._ipython_display_ = view.show
     return view

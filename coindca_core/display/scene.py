@@ -42,10 +42,17 @@ class Model:
 
     @property
     def styles(self) -> list[tuple[dict[str, Any], dict[str, Any]]]:
-        """3Dmol's selections and styles: a cartoon of the domain, a trace of the target's rest."""
+        """3Dmol's selections and styles.
+
+        The target's domain is a cartoon and its rest a thin trace. A superposed domain is a
+        thicker trace, since a second cartoon would hide the rods.
+        """
         trace = {"cartoon": {"color": self.colour, "style": "trace", "thickness": 0.12}}
         cartoon = {"cartoon": {"color": self.colour, "arrows": True, "thickness": 0.2}}
-        return [({}, trace if self.rmsd is None else {}), ({"resi": self.domain}, cartoon)]
+        if self.rmsd is None:
+            return [({}, trace), ({"resi": self.domain}, cartoon)]
+        tube = {"cartoon": {"color": self.colour, "style": "trace", "thickness": 0.2}}
+        return [({}, {}), ({"resi": self.domain}, tube)]
 
 
 @dataclass(frozen=True)
@@ -66,6 +73,12 @@ class Link:
     colour: str
     radius: float
     dashed: bool
+
+    @property
+    def style(self) -> dict[str, Any]:
+        """3Dmol's description of the cylinder, but for its ends."""
+        dashes = {"dashed": self.dashed, "dashLength": 0.9, "gapLength": 0.5}
+        return {"color": self.colour, "radius": self.radius, **dashes}
 
 
 def scene_models(prediction: Prediction, superposed: Sequence[str]) -> list[Model]:
@@ -134,7 +147,7 @@ def _domain(structure: MappedStructure) -> list[int]:
 
 
 def _link(mark: Mark) -> Link:
-    return Link(*mark.pair, mark.key.colour, 0.07 if mark.wrong else 0.17, mark.wrong)
+    return Link(*mark.pair, mark.key.colour, 0.12 if mark.wrong else 0.18, mark.wrong)
 
 
 def _structure(prediction: Prediction) -> MappedStructure:

@@ -245,3 +245,15 @@ def test_a_saved_analysis_reopens_without_a_run(store, blank, no_solving):
     assert blank.settle().is_current
     assert blank.shown.marks == store.shown.marks
     assert np.array_equal(blank.triangle.heat, store.triangle.heat, equal_nan=True)
+
+
+def test_the_page_names_no_command_line_option(quick):
+    upload(quick, File("1ubi.pdb", EXAMPLE.structure.text.encode()))
+    assert quick.message.endswith("as that family's structure.")
+
+
+@pytest.mark.filterwarnings("ignore:.*has no sequence of")
+def test_a_family_alignment_that_lacks_auxiliaries_says_which(quick):
+    row = decode(EXAMPLE.target.residues[0])
+    loading.load_family_alignment(quick, File("mine.fa", f">a\n{row}\n>b\n{row}\n".encode()))
+    assert "mine.fa: has no sequence of RAD23-like, BAG6-like, SUMO" in quick.settle().message

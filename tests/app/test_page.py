@@ -1,6 +1,7 @@
 """The page in Chromium under ``panel serve app.py``, with requests to other hosts blocked."""
 
 import io
+import re
 import tempfile
 
 import numpy as np
@@ -24,7 +25,9 @@ def url():
     with tempfile.TemporaryFile() as log, served(log=log) as url:
         yield url
         log.seek(0)
-        assert b"Traceback" not in (text := log.read()), text.decode()
+        # Bokeh logs an error of its own if a tab closes while a message is being sent to it.
+        entries = re.split(r"(?m)^(?=\d{4}-\d\d-\d\d )", log.read().decode())
+        assert not [e for e in entries if "Traceback" in e and "WebSocketClosedError" not in e]
 
 
 @pytest.fixture
@@ -254,3 +257,16 @@ def test_tabs_share_nothing_and_a_run_can_be_cancelled(tab, browser, url):
     tab.choose("Top", "0.5")
     expect(tab.page.locator("#contacts tbody tr")).to_have_count(38)
     expect(tab.page.get_by_label("Method")).not_to_have_value("plmdca")
+
+
+def test_opening_paints_the_structure_once(browser, url):
+    tab = Tab(browser)
+    tab.page.add_init_script(
+        """const { prototype } = OffscreenCanvas, paint = prototype.transferToImageBitmap;
+        window.painted = 0;
+        prototype.transferToImageBitmap = function () { painted++; return paint.call(this); };"""
+    )
+    tab.open(url)
+    tab.settle()
+    assert tab.page.evaluate("painted") == 1
+    tab.page.close()

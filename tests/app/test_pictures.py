@@ -120,3 +120,15 @@ def test_the_core_draws_without_the_dashboards_libraries():
         "sys.exit(bool({'panel', 'bokeh', 'holoviews', 'matplotlib'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_bare_view_in_a_notebook_shows_the_picture_alone(store, monkeypatch):
+    display = pytest.importorskip("IPython.display")
+    from IPython.core.formatters import DisplayFormatter
+
+    shown = []
+    monkeypatch.setattr(display, "publish_display_data", lambda data, **_: shown.append(data))
+    formatter = DisplayFormatter()
+    formatter.ipython_display_formatter.enabled = True
+    assert formatter.format(structure_view(store.result.prediction)) == ({}, {})
+    assert ["addCylinder" in each["text/html"] for each in shown] == [True]

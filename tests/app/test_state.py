@@ -9,7 +9,9 @@ from coindca_app import comparison, dashboard, evidence, loading, precision
 from coindca_app.components import Markup
 from coindca_app.views.families import Families
 from coindca_app.views.inspector import TABS, Inspector
+from coindca_app.views.legend import Legend
 from coindca_app.views.settings import Settings
+from coindca_app.views.toolbar import Toolbar
 from coindca_core import Analysis, Parameters, load_example, predict
 from coindca_core.alphabet import decode
 from coindca_core.parameters import SETTINGS
@@ -195,7 +197,7 @@ def test_each_setting_has_a_control_that_refuses_bad_text(store):
     view = Settings(store)
     assert all(f'aria-label="{each.label}"' in view.markup.html for each in SETTINGS.values())
     view.act("set", ["alpha", "lots"])
-    assert "alpha must be a number" in store.message
+    assert "Sharing α must be a number" in store.message
     view.act("set", ["max_iterations", " 12 "])
     assert store.parameters.max_iterations == 12
     view.act("reset", [])
@@ -217,3 +219,19 @@ def test_in_a_notebook_it_opens_solved_on_the_given_families():
     assert "Up to date" in text
     assert f"{example.auxiliaries[0].name} has no structure" in text
     assert 'aria-label="Use Ubiquitin"' in text
+
+
+def test_a_decimal_comma_is_read_unless_it_could_mark_thousands(store):
+    store.automatic = False
+    Settings(store).act("set", ["lambda1", "0,002"])
+    Toolbar(store).act("show", ["cutoff", "7,5"])
+    assert (store.parameters.lambda1, store.display.cutoff, store.message) == (0.002, 7.5, "")
+    Settings(store).act("set", ["evalue", "1,000"])
+    assert store.message == "E-value cutoff must be a number, not '1,000'."
+
+
+def test_the_family_specific_filter_warns_of_false_pairs(store):
+    legend = Legend(store)
+    assert "false pair" not in legend.markup.html
+    store.show(only="family-specific")
+    assert "false pair" in legend.markup.html
