@@ -87,7 +87,9 @@ class Analysis:
         monitor.report("Reading")
         families = [as_family(value) for value in (target, *as_list(auxiliaries))]
         if prior is not None and "lambda2" not in METHODS[parameters.method].penalties:
-            raise InputError(f"The method {parameters.method} uses no prior. Choose coindca.")
+            raise InputError(
+                f"The method {parameters.method} uses no prior. Choose refined or coindca."
+            )
         own_prior = None if prior is None else as_prior(prior, families[0])
         given = _given_maps(family_alignment, families)
         with self._lock:

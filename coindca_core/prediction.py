@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from coindca_core.structure import Structure
 
 SHALLOW_MEFF = 100
-"""With fewer effective sequences than this, few predicted long-range contacts are right."""
+"""With fewer effective sequences than this, a family's own couplings say little."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,18 +55,16 @@ class Prediction:
 
     @property
     def notes(self) -> list[str]:
-        """What the user should know before trusting the result."""
-        notes = []
-        for member in (self.target, *self.auxiliaries):
-            notes += [f"{member.name}: {note}" for note in member.family.notes]
-            notes += member.structure.notes if member.structure else ()
-        notes += [f"{a.name} was left out: {a.left_out}." for a in self.auxiliaries if a.left_out]
+        """What the user should know before trusting the result, weightiest first."""
+        notes = [f"{a.name} was left out: {a.left_out}." for a in self.auxiliaries if a.left_out]
         if self.target.meff < SHALLOW_MEFF:
             notes.append(
                 f"{self.target.name} is shallow (Meff {self.target.meff:.0f}), so its own "
                 "couplings are mostly noise. More sequences or deeper relatives would help."
             )
-        return notes
+        members = (self.target, *self.auxiliaries)
+        notes += [note for m in members if m.structure for note in m.structure.notes]
+        return notes + [f"{m.name}: {note}" for m in members for note in m.family.notes]
 
     def conservation(self, *, atom: str = "CA", cutoff: float = CONTACT_DISTANCE) -> Conservation:
         """Which auxiliaries share each contact, for `atom` pairs closer than `cutoff` Å."""

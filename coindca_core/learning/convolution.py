@@ -21,6 +21,7 @@ WIDTH = 32
 """The number of channels."""
 
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
+_intrinsic: Any = intrinsic  # its calls drop the first argument, which its types do not say
 
 
 class _Channels(types.Type):
@@ -39,7 +40,7 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, row: Any) -> Any
     return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), [row])
 
 
-@intrinsic
+@_intrinsic
 def _load(typing: Any, array: Any, row: Any) -> Any:
     """``array[row]``, of a contiguous float32 array with `WIDTH` columns."""
 
@@ -49,7 +50,7 @@ def _load(typing: Any, array: Any, row: Any) -> Any:
     return _CHANNELS(array, types.intp), emit
 
 
-@intrinsic
+@_intrinsic
 def _store(typing: Any, array: Any, row: Any, channels: Any) -> Any:
     """``array[row] = channels``."""
 
@@ -59,7 +60,7 @@ def _store(typing: Any, array: Any, row: Any, channels: Any) -> Any:
     return types.void(array, types.intp, channels), emit
 
 
-@intrinsic
+@_intrinsic
 def _add_scaled(typing: Any, total: Any, scale: Any, channels: Any) -> Any:
     """``total + scale * channels``."""
 
