@@ -36,6 +36,10 @@ _LOCAL_CONFIG: dict[str, object] = {
     "distributed.worker.http.routes": [],
     "distributed.scheduler.worker-ttl": None,  # A long call that holds the GIL is not a death.
     "distributed.worker.profile.enabled": False,
+    # Dask has glibc hand every freed array back at once. Faulting them in again doubles the time
+    # of a task that makes many, such as training.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**28,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
 }
 
 
