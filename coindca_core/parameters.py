@@ -185,12 +185,12 @@ class Parameters:
         log=True,
     )
     max_iterations: int = _setting(
-        500,
+        2000,
         "Most iterations",
         "The solve stops here with a warning if it has not converged.",
         "solver",
         limits=(1, 100_000),
-        slider=(1, 1000),
+        slider=(1, 2000),
     )
 
     def __post_init__(self) -> None:
