@@ -10,7 +10,7 @@ import numpy as np
 from coindca_core.alphabet import STATES
 from coindca_core.errors import InputError
 
-_PROGRAM = 250e6  # Python, the libraries and the compiled kernels
+_PROGRAM = 220e6  # Python, the libraries and the compiled kernels
 _TRIANGLE = 2 * STATES**2  # bytes in one packed float32 triangle, for each column squared
 _COUPLED = 0.88  # the usual share of the variables that screening leaves to the solver
 

@@ -39,8 +39,8 @@ def _by_depth(precisions: pd.DataFrame) -> Figure:
     return _panels(
         table.assign(x=names),
         lambda rows: interval(rows["value"]),
-        lambda rows: f"{rows['target'].nunique()} targets",
-        ("ln Meff", "Precision of the top L/10"),
+        lambda rows: rows["target"].nunique(),
+        ("ln Meff (number of targets)", "Precision of the top L/10"),
     )
 
 
@@ -48,8 +48,8 @@ def _by_level(recovery: pd.DataFrame) -> Figure:
     return _panels(
         recovery[recovery["total"] > 0].assign(x=recovery["level"]),
         lambda rows: interval(rows["hits"], rows["total"]),
-        lambda rows: f"{rows.drop_duplicates('target')['total'].sum()} contacts",
-        ("Conservation level", "Share of native contacts in the top L/10"),
+        lambda rows: rows.drop_duplicates("target")["total"].sum(),
+        ("Conservation level (number of contacts)", "Share of native contacts in the top L/10"),
     )
 
 
@@ -66,7 +66,7 @@ def _levels(recovery: pd.DataFrame) -> Figure:
 def _panels(
     table: pd.DataFrame,
     measure: Callable[[pd.DataFrame], tuple[float, float, float]],
-    count: Callable[[pd.DataFrame], str],
+    count: Callable[[pd.DataFrame], int],
     labels: tuple[str, str],
 ) -> Figure:
     """A line with intervals for each method over the groups in ``x``, in a panel for each range."""
@@ -81,7 +81,7 @@ def _panels(
             x = places + 0.05 * (shift - 2.5)
             axes.vlines(x, low, high, color=colour, linewidth=0.8)
             axes.plot(x, mean, "o-", color=colour, markersize=4, label=trial)
-        axes.set_xticks(places, [f"{name}\n{count(rows)}" for name, rows in groups], fontsize=8)
+        axes.set_xticks(places, [f"{name}\n({count(rows)})" for name, rows in groups], fontsize=8)
         axes.set(title=f"{span.capitalize()} range", xlabel=labels[0])
         axes.spines[["top", "right"]].set_visible(False)
     panels[0].set(ylabel=labels[1], ylim=(0, None))

@@ -32,7 +32,7 @@ def markdown(precisions: pd.DataFrame, calibration: pd.DataFrame) -> str:
     """Table 1, the targets with auxiliaries, the ablation and the calibration."""
     full = precisions[precisions["depth"] == FULL]
     slow = full[full["target"].isin(full.loc[full["trial"] == "plmdca", "target"])]
-    long = precisions[(precisions["range"] == "long") & (precisions["top"] == "L/5")]
+    long = precisions[precisions["range"] == "long"]
     related = long[long["has_auxiliaries"]]
     everyone = [*(name for name in METHODS if name != "plmdca"), FOREST, PUBLISHED]
     sections = {
@@ -40,8 +40,8 @@ def markdown(precisions: pd.DataFrame, calibration: pd.DataFrame) -> str:
         f"Pseudolikelihood, on {_count(slow)}": _precision_table(
             slow, ["refined", "plmdca", "psicov"]
         ),
-        f"Long-range L/5 on the {_count(related)} with auxiliaries": _depth_table(related),
-        "Ablation: change in long-range L/5": _ablation_table(long),
+        f"Long range on the {_count(related)} with auxiliaries": _depth_table(related),
+        "Ablation: change in long-range L/5": _ablation_table(long[long["top"] == "L/5"]),
         "Calibration of refined: share of contacts": _calibration_table(calibration),
     }
     preamble = (
@@ -65,11 +65,13 @@ def _precision_table(table: pd.DataFrame, trials: Sequence[str]) -> str:
 
 def _depth_table(long: pd.DataFrame) -> str:
     trials = ["refined", "refined, no auxiliaries", "coindca", "pooled", "ggl", "psicov"]
+    columns = [(top, depth) for top in ("L/5", "L") for depth in _DEPTHS]
     rows = [
-        [trial, *(_cell(_values(long, trial, depth)) for depth in _DEPTHS)]
+        [trial, *(_cell(_values(long[long["top"] == top], trial, depth)) for top, depth in columns)]
         for trial in (*trials, "merge", "voting")
     ]
-    return _table(["Method", *_DEPTHS.values()], rows if len(long) else [])
+    header = [f"{_DEPTHS[depth]}, {top}" for top, depth in columns]
+    return _table(["Method", *header], rows if len(long) else [])
 
 
 def _ablation_table(long: pd.DataFrame) -> str:
