@@ -59,7 +59,7 @@ def test_without_dask_tasks_run_here_but_a_scheduler_is_refused(task, monkeypatc
     seen = []
     by_name([task("a", lambda: seen.append(1) or b"")], workers=4)
     assert seen == [1]
-    with pytest.raises(InputError, match=r"coindca\[cluster\]"):
+    with pytest.raises(InputError, match="pip install distributed"):
         by_name([], scheduler="unused")
 
 
