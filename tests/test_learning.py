@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from coindca_core import Family, InputError, Parameters, load_example, predict
+from coindca_core import Analysis, Family, InputError, Parameters, load_example, predict
 from coindca_core.alignment import ColumnMap
+from coindca_core.alphabet import encode
 from coindca_core.io.records import dump_record, load_record
 from coindca_core.learning.evidence import Evidence, pool
 from coindca_core.learning.features import describe, observe
@@ -49,18 +50,26 @@ def test_an_unrelated_family_forced_in_hardly_matters():
     assert np.abs(forced.scores - predict(UBIQUITIN.target).scores).max() < 0.1
 
 
-def test_a_coupling_that_only_the_target_has_can_rank_at_the_top():
-    """Plant a salt bridge between two helices of the target, which its relatives lack."""
+def test_a_contact_that_only_the_target_signals_can_rank_at_the_top():
+    """Plant a salt bridge, in a deep target, on true contacts that its relatives do not predict."""
     random = np.random.default_rng(0)
     rows = UBIQUITIN.target.residues[random.integers(UBIQUITIN.target.rows, size=3000)]
     rows = np.where(random.random(rows.shape) < 0.3, random.permuted(rows, axis=0), rows)
-    i, j = 23, 51  # E24 and D52, which are close but not a Cα contact
-    before = predict(Family("plain", rows), UBIQUITIN.auxiliaries).scores[i, j]
-    rows[:, [i, j]] = np.array([[11, 6], [6, 11], [1, 3], [3, 1]])[random.integers(4, size=3000)]
-    after = predict(Family("planted", rows), UBIQUITIN.auxiliaries)
-    top = after.table(top=76 // 5, min_separation=25)
-    assert after.scores[i, j] > before + 0.2
-    assert ((top["column_i"] == i + 1) & (top["column_j"] == j + 1)).any()
+    bridges = np.array([encode(pair) for pair in ("KE", "EK", "RD", "DR")])
+    analysis = Analysis()
+
+    def long_range(residues):
+        family = Family("deep", residues)
+        prediction = analysis.predict(family, UBIQUITIN.auxiliaries, structure=UBIQUITIN.structure)
+        return prediction.table(min_separation=25)
+
+    missed = long_range(rows)[76:].query("contact and conservation == 'family-specific'")
+    ranks = []
+    for i, j in missed.sample(5, random_state=0)[["column_i", "column_j"]].to_numpy():
+        planted = rows.copy()
+        planted[:, [i - 1, j - 1]] = bridges[random.integers(4, size=3000)]
+        ranks.append(long_range(planted).query(f"column_i == {i} and column_j == {j}").index[0])
+    assert np.median(ranks) <= 76 // 5
 
 
 def test_a_users_prior_enters_the_penalty(tmp_path):

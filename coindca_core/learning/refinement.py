@@ -103,7 +103,10 @@ def consult(
     votes = np.array([trust * pair_posteriors(m) for trust, m in zip(trusts, maps, strict=True)])
     differences = np.array(list(map(in_target, families, maps))) - own
     turnout = votes.sum(axis=0)
-    borrowed = 1 - target.depth / pooled.depth
+    borrowed = np.maximum(1 - target.depth / pooled.depth, 0)
     consensus = np.sum(votes * differences, axis=0) / (1 + turnout)
-    corrections = [change, consensus, borrowed * consensus, borrowed, borrowed * (own + change)]
+    # Every correction fades with the borrowed share, so shallow relatives cannot outvote a deep
+    # target.
+    sway = np.sqrt(borrowed) * consensus
+    corrections = [change, sway, borrowed * consensus, borrowed, borrowed * (own + change)]
     return Opinions(own, target.meff, families, np.array(corrections))
