@@ -33,6 +33,6 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	$(BIN)/pip install --quiet --no-deps conkit==0.13.3
-	command -v chromium || command -v chromium-browser || command -v google-chrome || \
+	test -n "$(CHROMIUM)" || command -v chromium || command -v chromium-browser || command -v google-chrome || \
 		$(BIN)/playwright install chromium || echo "No Chromium: the browser tests cannot run."
 	@touch $@
