@@ -13,7 +13,7 @@ from coindca_core.cli.options import (
     Command,
     cluster_options,
     family_options,
-    option,
+    folder_option,
     output_options,
     setting_options,
     take_parameters,
@@ -27,15 +27,7 @@ _FAILURES_SHOWN = 10
 @click.command("batch", cls=Command)
 @click.argument("manifest", required=False)
 @family_options
-@option(
-    "Output",
-    "-o",
-    "--output",
-    metavar="FOLDER",
-    required=True,
-    type=click.Path(file_okay=False, path_type=Path),
-    help="Write the results here. Give the same folder again to resume.",
-)
+@folder_option("Write the results here. Give the same folder again to resume.", required=True)
 @output_options
 @cluster_options
 @setting_options(without=("columns",))

@@ -7,20 +7,15 @@ from pathlib import Path
 import click
 
 from coindca_core.cli.console import say, track
-from coindca_core.cli.options import Command, cluster_options, option
+from coindca_core.cli.options import Command, cluster_options, folder_option, option
 
 
 @click.command("benchmark", cls=Command)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@option(
-    "Output",
-    "-o",
-    "--output",
-    metavar="FOLDER",
+@folder_option(
+    "Write the tables and figures here. Give the same folder again to resume.",
     default="benchmark-results",
     show_default=True,
-    type=click.Path(file_okay=False, path_type=Path),
-    help="Write the tables and figures here. Give the same folder again to resume.",
 )
 @option(
     "Output",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
 import click
@@ -40,6 +41,12 @@ class Command(click.Command):
 def option(heading: str, *names: str, **details: Any) -> Decorator:
     """`click.option`, listed under `heading`."""
     return click.option(*names, cls=_Option, heading=heading, **details)
+
+
+def folder_option(help: str, **details: Any) -> Decorator:
+    """``-o FOLDER``, for a command that writes many files."""
+    kind = click.Path(file_okay=False, path_type=Path)
+    return option("Output", "-o", "--output", metavar="FOLDER", type=kind, help=help, **details)
 
 
 def _all_of(decorators: Iterable[Decorator]) -> Decorator:

@@ -9,10 +9,8 @@ from typing import Any
 import click
 
 from coindca_core.cli.console import say, track
-from coindca_core.cli.options import Command, cluster_options, option
+from coindca_core.cli.options import Command, cluster_options, folder_option, option
 from coindca_core.errors import InputError
-
-_FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
 def _count(flag: str, default: int, least: int, help: str) -> Any:
@@ -24,14 +22,8 @@ def _count(flag: str, default: int, least: int, help: str) -> Any:
 
 @click.command("train", cls=Command)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@option(
-    "Output",
-    "-o",
-    "--output",
-    metavar="FOLDER",
-    required=True,
-    type=_FOLDER,
-    help="Write the models here, and unfinished work in work/. Give it again to resume.",
+@folder_option(
+    "Write the models here, and unfinished work in work/. Give it again to resume.", required=True
 )
 @_count("--folds", 5, 2, "Cross-validation folds. Each gives one network.")
 @_count("--trees", 40, 1, "Trees in the random forest.")

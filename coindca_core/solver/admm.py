@@ -38,9 +38,10 @@ def solve_admm(
         # `solve_dual` does, makes a tolerance mean the same accuracy for both.
         inverses = _inverses(covariances, duals)
         if done(feasible_gap(penalty, inverses, duals) if inverses else np.inf):
-            return sparsify(
-                penalty, inverses, duals, natural_step(covariances)
-            ) if inverses else sparse, duals
+            break
+    if inverses:
+        sparse = sparsify(penalty, inverses, duals, natural_step(covariances))
+    return sparse, duals
 
 
 def _inverses(covariances: Matrices, duals: Matrices) -> Matrices:
