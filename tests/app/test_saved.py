@@ -1,8 +1,4 @@
-"""The analysis file.
-
-``version1.coindca`` holds a corner of the ubiquitin example, whose sources ``data/README.md``
-credits. It stands for users' files, so it is never written again.
-"""
+"""The analysis file."""
 
 import io
 import json
@@ -17,7 +13,7 @@ from coindca_core import InputError
 from coindca_core.display import Display, html_report
 from coindca_core.io.saved import FamilyInput, File, SavedAnalysis, read_analysis, write_analysis
 
-VERSION_1 = Path(__file__).with_name("version1.coindca")
+VERSION_1 = Path(__file__).parents[1] / "released" / "pooled-1.coindca"
 
 
 def assert_same(old, new, where="analysis"):
