@@ -17,9 +17,9 @@ from scipy.optimize import minimize
 from coindca_core.alignment import Profile, build_profile
 from coindca_core.alignment.pairwise import pair_score
 from coindca_core.alignment.significance import null_terms, starts
-from coindca_core.arrays import Floats, Residues
 from coindca_core.io.alignments import read_family
-from coindca_core.statistics.preprocess import preprocess
+from coindca_core.protein.preprocess import preprocess
+from coindca_core.support.arrays import Floats, Residues
 
 PARTNERS = 80
 JOINED = 60

@@ -20,9 +20,9 @@ import pandas as pd
 
 from coindca_core import Analysis, Family, read_family
 from coindca_core.cli.console import track
-from coindca_core.learning.models import BLEND_FILE, NETWORK_FILE, PRIOR_FILE
-from coindca_core.training.dataset import Entry, assign_folds, training_entries
-from coindca_core.training.relatives import find_relatives
+from coindca_core.inference.learning.models import BLEND_FILE, NETWORK_FILE, PRIOR_FILE
+from coindca_core.workflows.training.dataset import TrainingFamily, assign_folds, training_entries
+from coindca_core.workflows.training.kinship import find_relatives
 
 ALONE: dict[str, tuple[Any, ...]] = {
     "lambda1": (1e-5, 5e-4, 3e-3),
@@ -34,7 +34,7 @@ ACCOMPANIED: dict[str, tuple[Any, ...]] = {"alpha": (0, 0.01)}
 
 
 def sweep(
-    entry: Entry, relatives: list[Family], changes: dict[str, tuple[Any, ...]]
+    entry: TrainingFamily, relatives: list[Family], changes: dict[str, tuple[Any, ...]]
 ) -> Iterator[dict[str, Any]]:
     """The mean of top-L/5 precision over the three ranges, for each method and change."""
     family, structure = entry.load()

@@ -24,10 +24,10 @@ from coindca_core.alignment import (
     consistent_posteriors,
 )
 from coindca_core.alignment.pairwise import pair_evalue, pair_score
-from coindca_core.arrays import Ints
 from coindca_core.io.alignments import read_family
-from coindca_core.statistics.preprocess import preprocess
-from coindca_core.statistics.summary import number_columns
+from coindca_core.protein.family import number_columns
+from coindca_core.protein.preprocess import preprocess
+from coindca_core.support.arrays import Ints
 
 CONFIDENT = 0.8
 ADMITTED = 1e-6

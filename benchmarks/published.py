@@ -15,8 +15,8 @@ import click
 import pandas as pd
 
 from coindca_core import read_family, read_structure
-from coindca_core.assessment import assess
 from coindca_core.cli.console import track
+from coindca_core.prediction.external import assess
 
 
 def published_precisions(folder: Path, target: str) -> pd.DataFrame:

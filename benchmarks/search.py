@@ -20,14 +20,14 @@ import numpy as np
 import pandas as pd
 
 from coindca_core.alignment.pairwise import pair_evalue, pair_score
-from coindca_core.alphabet import GAP, decode
 from coindca_core.cli.console import track
-from coindca_core.compiled import thread_count
-from coindca_core.family import Family
 from coindca_core.io.alignments import family_fasta
 from coindca_core.io.text import stem
-from coindca_core.library import Library, build_library
-from coindca_core.library.archive import Archive
+from coindca_core.protein.alphabet import GAP, decode
+from coindca_core.protein.family import Family
+from coindca_core.sources.library import Library, build_library
+from coindca_core.sources.library.archive import Archive
+from coindca_core.support.compiled import thread_count
 
 TOP = 15
 ADMITTED = 1e-6

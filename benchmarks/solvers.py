@@ -17,10 +17,10 @@ from itertools import count
 import numpy as np
 
 from coindca_core import Parameters, read_family
-from coindca_core.arrays import Floats
+from coindca_core.inference.statistics.summary import select_rows, summarise
 from coindca_core.solver import BlockMatrix, Penalty, solve
 from coindca_core.solver.objective import duality_gap
-from coindca_core.statistics.summary import select_rows, summarise
+from coindca_core.support.arrays import Floats
 
 PARAMETERS = Parameters(lambda1=0.001)  # PSICOV's own
 

@@ -19,10 +19,11 @@ from unittest import mock
 import click
 from timing import COINDCA, Cost, cost, grown_rows, write_rows
 
-from coindca_core import Analysis, Family, Parameters, predict, read_family, run
-from coindca_core.arrays import Residues
-from coindca_core.memory import estimate_memory
+from coindca_core import Analysis, Family, Parameters, predict, read_family
+from coindca_core.inference import problem as run
+from coindca_core.inference.memory import estimate_memory
 from coindca_core.solver import lapack
+from coindca_core.support.arrays import Residues
 
 Rows = Iterator[list[object]]
 

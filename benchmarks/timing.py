@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from coindca_core import read_family
-from coindca_core.alphabet import decode
-from coindca_core.arrays import Residues
+from coindca_core.protein.alphabet import decode
+from coindca_core.support.arrays import Residues
 
 COINDCA = str(Path(sys.executable).with_name("coindca"))
 

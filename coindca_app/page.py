@@ -9,26 +9,28 @@ from typing import Any
 import panel as pn
 from panel.viewable import Viewable
 
-from coindca_app.components import Frame
-from coindca_app.jobs import TabDispatch, loop_dispatch
-from coindca_app.loading import example_inputs
-from coindca_app.store import Store
+from coindca_app.state.loading import example_inputs
+from coindca_app.state.store import Store
+from coindca_app.state.worker import TabDispatch, loop_dispatch
 from coindca_app.views.base import TEMPLATES
+from coindca_app.views.components import Frame
 from coindca_app.views.families import Families
 from coindca_app.views.header import Header
 from coindca_app.views.inspector import Inspector
 from coindca_app.views.legend import Legend
 from coindca_app.views.map import ContactMap
 from coindca_app.views.settings import Settings
-from coindca_app.views.sources import Sources
-from coindca_app.views.structure import StructureView
+from coindca_app.views.source_panel import Sources
+from coindca_app.views.structure_view import StructureView
 from coindca_app.views.toolbar import Toolbar
 from coindca_core import InputError, Parameters
-from coindca_core.examples import example_names
-from coindca_core.inputs import FamilyLike, StructureLike, as_list
+from coindca_core.display.saved import FamilyInput, Inputs
 from coindca_core.io.alignments import as_family
-from coindca_core.io.saved import FamilyInput, Inputs
 from coindca_core.io.structures import as_structure
+from coindca_core.io.text import as_list
+from coindca_core.prediction.arguments import FamilyLike
+from coindca_core.prediction.mapped import StructureLike
+from coindca_core.sources.examples import example_names
 
 
 def dashboard(

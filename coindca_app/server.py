@@ -9,7 +9,7 @@ from contextlib import suppress
 from panel.io.server import get_server
 
 from coindca_app.page import dashboard
-from coindca_core.errors import InputError
+from coindca_core.support.errors import InputError
 
 
 def serve(
@@ -23,7 +23,7 @@ def serve(
 ) -> None:
     """Serve one dashboard to each browser tab until interrupted."""
     if library is not None:
-        from coindca_core.library import Library
+        from coindca_core.sources.library import Library
 
         Library(library)  # A bad file is reported now, and to whoever named it.
     hosts = [f"{host}:{port}" for host in ("localhost", "127.0.0.1", address)]

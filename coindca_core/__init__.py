@@ -8,47 +8,48 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from coindca_core.analysis import Analysis as Analysis
-    from coindca_core.analysis import predict as predict
-    from coindca_core.build import build_family as build_family
-    from coindca_core.errors import Cancelled as Cancelled
-    from coindca_core.errors import ConvergenceWarning as ConvergenceWarning
-    from coindca_core.errors import InputError as InputError
-    from coindca_core.examples import load_example as load_example
-    from coindca_core.family import Family as Family
+    from coindca_core.display.saved import read_analysis as read_analysis
+    from coindca_core.inference.parameters import Parameters as Parameters
     from coindca_core.io.alignments import read_family as read_family
-    from coindca_core.io.contacts import format_contacts as format_contacts
-    from coindca_core.io.saved import read_analysis as read_analysis
     from coindca_core.io.structures import read_structure as read_structure
-    from coindca_core.library import Library as Library
-    from coindca_core.library import build_library as build_library
-    from coindca_core.parameters import Parameters as Parameters
-    from coindca_core.prediction import Prediction as Prediction
-    from coindca_core.progress import Progress as Progress
-    from coindca_core.structure import Structure as Structure
+    from coindca_core.prediction.analysis import Analysis as Analysis
+    from coindca_core.prediction.analysis import predict as predict
+    from coindca_core.prediction.formats import format_contacts as format_contacts
+    from coindca_core.prediction.result import Prediction as Prediction
+    from coindca_core.protein.family import Family as Family
+    from coindca_core.protein.structure import Structure as Structure
+    from coindca_core.sources.examples import load_example as load_example
+    from coindca_core.sources.jackhmmer import build_family as build_family
+    from coindca_core.sources.library import Library as Library
+    from coindca_core.sources.library import build_library as build_library
+    from coindca_core.support.errors import Cancelled as Cancelled
+    from coindca_core.support.errors import ConvergenceWarning as ConvergenceWarning
+    from coindca_core.support.errors import InputError as InputError
+    from coindca_core.support.progress import Progress as Progress
 
 _HOMES = {
-    "Analysis": "analysis",
-    "Cancelled": "errors",
-    "ConvergenceWarning": "errors",
-    "Family": "family",
-    "InputError": "errors",
-    "Library": "library",
-    "Parameters": "parameters",
-    "Prediction": "prediction",
-    "Progress": "progress",
-    "Structure": "structure",
-    "build_family": "build",
-    "build_library": "library",
-    "format_contacts": "io.contacts",
-    "load_example": "examples",
-    "predict": "analysis",
-    "read_analysis": "io.saved",
+    "Analysis": "prediction.analysis",
+    "Cancelled": "support.errors",
+    "ConvergenceWarning": "support.errors",
+    "Family": "protein.family",
+    "InputError": "support.errors",
+    "Library": "sources.library",
+    "Parameters": "inference.parameters",
+    "Prediction": "prediction.result",
+    "Progress": "support.progress",
+    "Structure": "protein.structure",
+    "build_family": "sources.jackhmmer",
+    "build_library": "sources.library",
+    "format_contacts": "prediction.formats",
+    "load_example": "sources.examples",
+    "predict": "prediction.analysis",
+    "read_analysis": "display.saved",
     "read_family": "io.alignments",
     "read_structure": "io.structures",
 }
 
 __all__ = list(_HOMES)
+__version__ = "0.2.0"
 
 
 def __getattr__(name: str) -> Any:
@@ -58,4 +59,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -13,12 +13,12 @@ from typing import Any
 
 import click
 
-from coindca_core.build import build_family
-from coindca_core.family import Family
 from coindca_core.io.alignments import family_fasta
-from coindca_core.io.atomic import atomic_file
 from coindca_core.io.database import fasta_records
 from coindca_core.io.structures import read_structure
+from coindca_core.protein.family import Family
+from coindca_core.sources.jackhmmer import build_family
+from coindca_core.support.atomic import atomic_file
 
 EXAMPLES = Path(__file__).with_name("examples")
 SWISS_PROT = Path("/usr/share/metastudent-data/dataset_201401")

@@ -5,9 +5,9 @@ import io
 import gemmi
 import numpy as np
 
-from coindca_core.alignment.structures import map_structure
-from coindca_core.examples import load_example
 from coindca_core.io.structures import read_structure
+from coindca_core.prediction.mapped import map_structure
+from coindca_core.sources.examples import load_example
 
 UBIQUITIN, LDH = load_example("ubiquitin"), load_example("ldh")
 SEQUENCE = "MQIFVKTLTGKTITLEVEPSDTIENVKAKIQDKEGIPPDQQRLIFAGKQLEDGRTLSDYNIQKESTLHLVLRLRGG"

@@ -10,11 +10,11 @@ import param
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from panel.viewable import Viewer
 
-from coindca_app.components import Markup
-from coindca_app.runs import Problem
-from coindca_app.store import Store
-from coindca_core import InputError, limits
-from coindca_core.display import colours
+from coindca_app.state.runs import Notice
+from coindca_app.state.store import Store
+from coindca_app.views.components import Markup
+from coindca_core import InputError
+from coindca_core.support import colours, limits
 
 
 def number(value: Any, format: str = ".3g") -> str:
@@ -54,7 +54,7 @@ def evalue(value: float) -> str:
 
 
 TEMPLATES = Environment(
-    loader=PackageLoader("coindca_app"),
+    loader=PackageLoader("coindca_app.views"),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,
@@ -104,7 +104,7 @@ class View(Viewer):
             try:
                 getattr(self, f"do_{action}")(*arguments)
             except InputError as error:
-                self.store.report(Problem.of(error))
+                self.store.report(Notice.of(error))
 
     def do_afresh(self) -> None:
         self.store.problems = ()

@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from coindca_app import loading
+from coindca_app.state import loading
 from coindca_app.views.base import View
 from coindca_core import InputError
-from coindca_core.io.saved import FamilyInput, File
-from coindca_core.members import Auxiliary, Member
-from coindca_core.prediction import SHALLOW_MEFF
-from coindca_core.structure import MappedStructure
+from coindca_core.display.saved import FamilyInput, File
+from coindca_core.prediction.mapped import MappedStructure
+from coindca_core.prediction.members import Auxiliary, Member
+from coindca_core.prediction.result import SHALLOW_MEFF
 
 
 @dataclass(frozen=True)

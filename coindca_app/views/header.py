@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from coindca_app import loading
-from coindca_app.downloads import DOWNLOADS, Snapshot
-from coindca_app.runs import used_prior, without_flags
+from coindca_app.export.downloads import DOWNLOADS, Snapshot
+from coindca_app.state import loading
+from coindca_app.state.runs import used_prior, without_flags
 from coindca_app.views.base import View
 from coindca_core import load_example
-from coindca_core.examples import example_names
-from coindca_core.io.saved import File
+from coindca_core.display.saved import File
+from coindca_core.sources.examples import example_names
 
 
 class Header(View):

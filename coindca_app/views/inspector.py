@@ -7,13 +7,14 @@ from typing import Any
 
 import panel as pn
 
-from coindca_app import comparison, evidence, precision
-from coindca_app.command import command_for
-from coindca_app.components import Markup
-from coindca_app.store import Store
+from coindca_app.export.command import command_for
+from coindca_app.state.store import Store
 from coindca_app.views.base import View
+from coindca_app.views.components import Markup
+from coindca_core.display import comparison, precision
+from coindca_core.display import pair_report as evidence
 from coindca_core.display.marks import Mark, Pair
-from coindca_core.members import Auxiliary
+from coindca_core.prediction.members import Auxiliary
 
 TABS = {
     "contacts": "Contacts",
@@ -60,7 +61,7 @@ class Inspector(View):
         if subject == self._charted:
             return
         self._charted = subject
-        from coindca_app import charts
+        from coindca_app.views import charts
 
         prediction, chart = shown.prediction, None
         if tab == "precision" and prediction.target.has_structure:

@@ -9,10 +9,9 @@ import numpy as np
 import panel as pn
 from bokeh.events import SelectionGeometry, Tap
 
-from coindca_app.store import Store
+from coindca_app.state.store import Store
 from coindca_app.views.base import number
 from coindca_app.views.map_figures import MARK_FIELDS, MapFigures
-from coindca_core.display import colours
 from coindca_core.display.contact_map import (
     Axis,
     background,
@@ -21,6 +20,7 @@ from coindca_core.display.contact_map import (
     secondary_track,
 )
 from coindca_core.display.marks import Mark, Pair
+from coindca_core.support import colours
 
 _REACH = 0.015
 """How near a click must be to a contact, as a share of the map's visible width."""

@@ -9,8 +9,8 @@ from bokeh import models
 from bokeh.models.annotations import Slope
 from bokeh.plotting import figure
 
-from coindca_core.display import colours
 from coindca_core.display.contact_map import BACKGROUND
+from coindca_core.support import colours
 
 MARK_FIELDS = ("x", "y", "colour", "marker", "stroke", "name", "score", "distance", "support")
 FONT = "system-ui, sans-serif"

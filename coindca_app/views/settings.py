@@ -8,8 +8,8 @@ from typing import Any
 
 from coindca_app.views.base import View, typed_number
 from coindca_core import Parameters
-from coindca_core.methods import METHODS
-from coindca_core.parameters import SETTINGS, Setting
+from coindca_core.inference.catalogue import METHODS
+from coindca_core.inference.parameters import SETTINGS, Setting
 
 _PENALTIES = {name for method in METHODS.values() for name in method.penalties}
 _STEPS = 100

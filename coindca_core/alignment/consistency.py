@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from coindca_core.arrays import Floats
+from coindca_core.support.arrays import Floats
 
 # The direct alignment counts once through each of its own two families.
 _DIRECT_WEIGHT = 2.0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coindca_core.arrays import Floats, Ints
+from coindca_core.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,3 +48,15 @@ def column_map(posteriors: Floats, *, min_posterior: float) -> ColumnMap:
             i, j = i - 1, j - 1
             partners[i], chosen[i] = j, posteriors[i, j]
     return ColumnMap(partners, chosen)
+
+
+def pair_posteriors(column_map: ColumnMap) -> Floats:
+    """Pi·Pj for each pair of the target's columns; 0 where either is not aligned."""
+    return np.outer(column_map.posteriors, column_map.posteriors)
+
+
+def in_target(matrix: Floats, column_map: ColumnMap, fill: float = 0.0) -> Floats:
+    """Carry values on an auxiliary's pairs (the last two axes) over to the target's pairs."""
+    partners = column_map.partners
+    aligned = partners >= 0
+    return np.where(np.outer(aligned, aligned), matrix[..., partners[:, None], partners], fill)

@@ -19,8 +19,8 @@ import numpy as np
 
 from coindca_core.alignment.profile import Profile
 from coindca_core.alignment.significance import evalue
-from coindca_core.arrays import Floats
-from coindca_core.compiled import kernel
+from coindca_core.support.arrays import Floats
+from coindca_core.support.compiled import kernel
 
 DOUBLE_GAP = 0.18
 

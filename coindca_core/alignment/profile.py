@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from coindca_core.alignment.substitution import BACKGROUND, CONDITIONAL
-from coindca_core.alphabet import AMINO_ACIDS, GAP, STATES
-from coindca_core.arrays import Floats, Residues
-from coindca_core.compiled import kernel
+from coindca_core.protein.alphabet import AMINO_ACIDS, GAP, STATES
+from coindca_core.support.arrays import Floats, Residues
+from coindca_core.support.compiled import kernel
 
 # Chosen for agreement with superposed structures and with HHsearch, on training families.
 # A change needs a new calibration of E-values, and a new library format version.

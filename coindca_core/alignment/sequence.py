@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from coindca_core.alphabet import AMINO_ACIDS, GAP, STATES, decode, encode
-from coindca_core.arrays import Bools, Floats, Ints, Residues
-from coindca_core.compiled import kernel
+from coindca_core.protein.alphabet import AMINO_ACIDS, GAP, STATES, decode, encode
+from coindca_core.support.arrays import Bools, Floats, Ints, Residues
+from coindca_core.support.compiled import kernel
 
 if TYPE_CHECKING:
     from pyhmmer.plan7 import HMM

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from coindca_core.alignment.profile import Profile
-from coindca_core.arrays import Floats
+from coindca_core.support.arrays import Floats
 
 LIBRARY_SIZE = 1000
 """Every E-value refers to a library of this many families, whatever was searched."""

@@ -9,7 +9,7 @@ True
 
 import numpy as np
 
-from coindca_core.alphabet import AMINO_ACIDS
+from coindca_core.protein.alphabet import AMINO_ACIDS
 
 # Rows and columns are in the order of `AMINO_ACIDS`.
 _SCORES = """

@@ -10,8 +10,9 @@ from typing import Any
 
 import click
 
+from coindca_core import __version__
 from coindca_core.cli.console import relaying_messages
-from coindca_core.errors import InputError
+from coindca_core.support.errors import InputError
 
 _COMMANDS = (
     "predict",
@@ -58,6 +59,6 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="coindca", prog_name="coindca")
+@click.version_option(__version__, prog_name="coindca")
 def main() -> None:
     """Predict which residues of a protein family touch, with help from its relatives."""

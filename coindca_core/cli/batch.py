@@ -18,8 +18,8 @@ from coindca_core.cli.options import (
     setting_options,
     take_parameters,
 )
-from coindca_core.io.contacts import check_format
-from coindca_core.io.contacts.top import Top
+from coindca_core.prediction.formats import check_format
+from coindca_core.prediction.top import Top
 
 _FAILURES_SHOWN = 10
 
@@ -42,13 +42,13 @@ def command(manifest: str | None, library: str | None, output: Path, **options: 
         raise click.UsageError("Give a MANIFEST, or --library, or both.")
     check_format(options["format"], options["top"])
 
-    from coindca_core.batch.collection import run_batch
-    from coindca_core.batch.jobs import Settings
-    from coindca_core.batch.manifest import list_jobs
-    from coindca_core.batch.runner import check_cluster
-    from coindca_core.batch.stages import Stages
+    from coindca_core.workflows.batch.collection import run_batch
+    from coindca_core.workflows.batch.jobs import BatchSettings
+    from coindca_core.workflows.batch.manifest import list_jobs
+    from coindca_core.workflows.runner.dispatch import check_cluster
+    from coindca_core.workflows.runner.stages import Stages
 
-    settings = Settings(
+    settings = BatchSettings(
         parameters=take_parameters(options),
         top=None if options["top"] is None else Top.parse(options["top"]),
         **{name: options[name] for name in ("format", "atom", "cutoff", "align", "relatives")},

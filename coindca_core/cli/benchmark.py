@@ -35,9 +35,9 @@ def command(
     FOLDER holds benchmark.tsv, with the columns `target` and `auxiliaries` (paths within FOLDER,
     separated by commas), and benchmark/, with an alignment and a structure named after each target.
     """
-    from coindca_core.batch.stages import Stages
-    from coindca_core.experiments.benchmark import plan, run_benchmark
-    from coindca_core.experiments.targets import find_targets
+    from coindca_core.workflows.benchmark.experiments import plan, run_benchmark
+    from coindca_core.workflows.benchmark.targets import find_targets
+    from coindca_core.workflows.runner.stages import Stages
 
     tasks = plan(find_targets(folder), output, slow_every)
     click.echo(run_benchmark(tasks, output, Stages(workers, scheduler, track)), nl=False)

@@ -7,7 +7,7 @@ import click
 from coindca_core.cli.console import say
 from coindca_core.cli.files import check_files, write_output
 from coindca_core.cli.reports import showing_progress
-from coindca_core.errors import InputError
+from coindca_core.support.errors import InputError
 
 
 @click.command("build")
@@ -46,8 +46,8 @@ def command(
     """
     check_files([query, database], output)
 
-    from coindca_core.build import build_family
     from coindca_core.io.alignments import family_fasta
+    from coindca_core.sources.jackhmmer import build_family
 
     name, sequence = _only_sequence(query)
     with showing_progress() as progress:

@@ -10,8 +10,8 @@ from coindca_core.cli.console import say
 from coindca_core.cli.files import check_files, locate
 from coindca_core.cli.options import Command, contact_options, option
 from coindca_core.cli.reports import precision_text
-from coindca_core.io.contacts import FORMATS
-from coindca_core.parameters import SETTINGS
+from coindca_core.inference.parameters import SETTINGS
+from coindca_core.prediction.formats import FORMATS
 
 
 @click.command("evaluate", cls=Command)
@@ -51,10 +51,10 @@ def command(
     check_files([contacts, structure, alignment, query])
     region = SETTINGS["columns"].check(columns)
 
-    from coindca_core.assessment import assess
     from coindca_core.io.alignments import read_family
     from coindca_core.io.spreadsheet import format_table
     from coindca_core.io.structures import read_structure
+    from coindca_core.prediction.external import assess
 
     family = read_family(locate(alignment), query=query) if alignment else None
     result = assess(

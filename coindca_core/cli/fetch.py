@@ -10,7 +10,7 @@ import click
 from coindca_core.cli.console import say
 from coindca_core.cli.files import check_files, open_output, write_output
 from coindca_core.cli.reports import say_stage
-from coindca_core.remote import clan_members, fetch
+from coindca_core.sources.remote import clan_members, fetch
 
 
 @click.command(short_help="Fetch a Pfam alignment or a structure by accession.")

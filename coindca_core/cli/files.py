@@ -12,15 +12,15 @@ from pathlib import Path
 from typing import BinaryIO
 
 from coindca_core.cli.reports import say_stage
-from coindca_core.errors import InputError
-from coindca_core.io.atomic import atomic_file
+from coindca_core.support.atomic import atomic_file
+from coindca_core.support.errors import InputError
 
 
 def locate(argument: str) -> str:
     """The path for a file argument, which may be an accession such as ``pdb:1UBI``."""
     if ":" not in argument:
         return argument
-    from coindca_core.remote import resolve
+    from coindca_core.sources.remote import resolve
 
     return os.fspath(resolve(argument, progress=say_stage))
 

@@ -9,18 +9,18 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 from coindca_core.cli.files import locate
-from coindca_core.errors import InputError
-from coindca_core.family import Family
+from coindca_core.inference.parameters import Parameters
 from coindca_core.io.alignments import read_family
-from coindca_core.parameters import Parameters
-from coindca_core.progress import Monitor, Progress
+from coindca_core.protein.family import Family
+from coindca_core.support.errors import InputError
+from coindca_core.support.progress import Monitor, Progress
 
 if TYPE_CHECKING:
-    from coindca_core.structure import Structure
+    from coindca_core.protein.structure import Structure
 
 
 @dataclass(frozen=True)
-class Entry:
+class NamedFamily:
     """A family, the argument that named it, and its structure if it has one."""
 
     family: Family
@@ -28,33 +28,35 @@ class Entry:
     structure: Structure | None = None
 
 
-def given_entries(options: dict[str, Any]) -> list[Entry]:
+def given_entries(options: dict[str, Any]) -> list[NamedFamily]:
     """The target, then the auxiliaries that the user named."""
     align = options["align"]
     if options["example"]:
-        from coindca_core.examples import load_example
+        from coindca_core.sources.examples import load_example
 
         example = load_example(options["example"])
         families = (example.target, *example.auxiliaries)
         structures = (example.structure, *example.auxiliary_structures)
-        entries = [Entry(f, structure=s) for f, s in zip(families, structures, strict=True)]
+        entries = [NamedFamily(f, structure=s) for f, s in zip(families, structures, strict=True)]
     else:
         target = read_family(locate(options["target"]), query=options["query"], align=align)
-        entries = [Entry(target, options["target"])]
-    return entries + [Entry(read_family(locate(aux), align=align), aux) for aux in options["aux"]]
+        entries = [NamedFamily(target, options["target"])]
+    return entries + [
+        NamedFamily(read_family(locate(aux), align=align), aux) for aux in options["aux"]
+    ]
 
 
 def found_entries(
-    given: Sequence[Entry],
+    given: Sequence[NamedFamily],
     options: dict[str, Any],
     parameters: Parameters,
     progress: Callable[[Progress], None] | None,
-) -> list[Entry]:
+) -> list[NamedFamily]:
     """The target's relatives in the library or in its clan, other than those already `given`."""
     if not options["library"] and not options["clan"]:
         return []
-    from coindca_core.library import Library
-    from coindca_core.relatives import clan_relatives, library_relatives
+    from coindca_core.sources.library import Library
+    from coindca_core.sources.relatives import clan_relatives, library_relatives
 
     target, limit = given[0].family, options["relatives"]
     if options["clan"]:
@@ -69,17 +71,17 @@ def found_entries(
             stacklevel=1,
         )
     known = {entry.family.digest for entry in given}
-    return [Entry(family) for family in found if family.digest not in known]
+    return [NamedFamily(family) for family in found if family.digest not in known]
 
 
-def with_structures(entries: Sequence[Entry], options: dict[str, Any]) -> list[Entry]:
+def with_structures(entries: Sequence[NamedFamily], options: dict[str, Any]) -> list[NamedFamily]:
     """Give the target and the auxiliaries the structures and chains that the user chose."""
     files = [options["structure"], *_paired("--aux-structure", options["aux_structure"], entries)]
     chains = [options["chain"], *_paired("--aux-chain", options["aux_chain"], entries)]
     return list(map(_with_structure, entries, files, chains))
 
 
-def _with_structure(entry: Entry, file: str | None, chain: str | None) -> Entry:
+def _with_structure(entry: NamedFamily, file: str | None, chain: str | None) -> NamedFamily:
     structure = entry.structure
     if file is not None:
         from coindca_core.io.structures import read_structure
@@ -92,7 +94,7 @@ def _with_structure(entry: Entry, file: str | None, chain: str | None) -> Entry:
     return replace(entry, structure=structure)
 
 
-def _paired(flag: str, values: Sequence[str], entries: Sequence[Entry]) -> list[str | None]:
+def _paired(flag: str, values: Sequence[str], entries: Sequence[NamedFamily]) -> list[str | None]:
     """A value or None for each auxiliary: from ``NAME=VALUE``, or one each in their order."""
     auxiliaries = entries[1:]
     if values and not auxiliaries:

@@ -6,7 +6,7 @@ import click
 
 from coindca_core.cli.console import say, warn
 from coindca_core.cli.files import check_files
-from coindca_core.progress import Progress
+from coindca_core.support.progress import Progress
 
 _REPORT_EVERY = 100
 
@@ -25,7 +25,7 @@ def command(sources: tuple[str, ...], output: str) -> None:
         raise click.UsageError("A library cannot go to standard output. Give -o a file's name.")
     check_files([], output)  # Indexing guards its own sources, which may be folders.
 
-    from coindca_core.library import build_library
+    from coindca_core.sources.library import build_library
 
     library = build_library(sources, output, progress=_report)
     for reason in library.skipped:

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from coindca_core.io.contacts import FORMATS
-from coindca_core.methods import METHODS
-from coindca_core.parameters import SETTINGS, Parameters, Setting
+from coindca_core.inference.catalogue import METHODS
+from coindca_core.inference.parameters import SETTINGS, Parameters, Setting
+from coindca_core.prediction.formats import FORMATS
 
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 

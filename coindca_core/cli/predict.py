@@ -18,8 +18,8 @@ from coindca_core.cli.options import (
     take_parameters,
 )
 from coindca_core.cli.reports import showing_progress, summary
-from coindca_core.io.contacts import FORMATS, check_format, format_contacts
-from coindca_core.io.contacts.top import Top
+from coindca_core.prediction.formats import FORMATS, check_format, format_contacts
+from coindca_core.prediction.top import Top
 
 _FILES = ("target", "query", "structure", "prior", "family_alignment", "library")
 
@@ -88,8 +88,8 @@ def command(**options: Any) -> None:
     top = None if options["top"] is None else Top.parse(options["top"])
     _check(options)
 
-    from coindca_core.analysis import predict
     from coindca_core.cli.gather import found_entries, given_entries, with_structures
+    from coindca_core.prediction.analysis import predict
 
     entries = given_entries(options)
     with showing_progress(quiet=options["quiet"]) as progress:

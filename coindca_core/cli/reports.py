@@ -11,10 +11,10 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from coindca_core.cli.console import printable, say
-from coindca_core.progress import Progress
+from coindca_core.support.progress import Progress
 
 if TYPE_CHECKING:
-    from coindca_core.prediction import Prediction
+    from coindca_core.prediction.result import Prediction
 
 _LOG_SECONDS = 10.0
 
@@ -56,8 +56,8 @@ def _describe(progress: Progress) -> str:
 
 def summary(prediction: Prediction, *, atom: str, cutoff: float) -> str:
     """The families, the notes, the basis of the conservation levels, and the precision."""
-    from coindca_core.evaluation import top_precisions
-    from coindca_core.members import Auxiliary
+    from coindca_core.prediction.members import Auxiliary
+    from coindca_core.protein.contacts import top_precisions
 
     target = prediction.target
     rows = [["Family", "Rows", "Columns", "Meff", "E-value", "Coverage", "Role"]]

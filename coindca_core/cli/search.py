@@ -13,7 +13,7 @@ from coindca_core.cli.files import locate, write_output
 from coindca_core.cli.reports import aligned
 
 if TYPE_CHECKING:
-    from coindca_core.library import Hit, Library
+    from coindca_core.sources.library import Hit, Library
 
 
 @click.command("search", short_help="List a family's relatives in a library.")
@@ -46,7 +46,7 @@ def command(target: str, library: str, evalue: float, top: int, save: Path | Non
     `predict --library` leaves it out.
     """
     from coindca_core.io.alignments import read_family
-    from coindca_core.library import Library
+    from coindca_core.sources.library import Library
 
     families = Library(library)
     family = read_family(locate(target))

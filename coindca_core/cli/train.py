@@ -10,7 +10,7 @@ import click
 
 from coindca_core.cli.console import say, track
 from coindca_core.cli.options import Command, cluster_options, folder_option, option
-from coindca_core.errors import InputError
+from coindca_core.support.errors import InputError
 
 
 def _count(flag: str, default: int, least: int, help: str) -> Any:
@@ -42,9 +42,9 @@ def command(
     if not find_spec("torch"):
         raise InputError("Training needs PyTorch. Install it with: pip install torch")
 
-    from coindca_core.batch.stages import Stages
-    from coindca_core.training.dataset import training_entries
-    from coindca_core.training.pipeline import Training
+    from coindca_core.workflows.runner.stages import Stages
+    from coindca_core.workflows.training.dataset import training_entries
+    from coindca_core.workflows.training.pipeline import Training
 
     stages = Stages(workers, scheduler, track)
     table = Training(

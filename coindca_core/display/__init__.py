@@ -3,9 +3,9 @@
 Each function takes a `Prediction` and, as keywords, any field of `Display`.
 """
 
+from coindca_core.display.choices import Display
 from coindca_core.display.figure import contact_figure
 from coindca_core.display.notebook import structure_view
-from coindca_core.display.options import Display
 from coindca_core.display.report import html_report
 from coindca_core.display.scripts import viewer_files
 

@@ -12,13 +12,13 @@ from itertools import groupby
 
 import numpy as np
 
-from coindca_core.alphabet import GAP
-from coindca_core.arrays import Floats, Ints
-from coindca_core.display import colours
+from coindca_core.alignment.mapping import in_target
 from coindca_core.display.marks import Key, Mark, Shown
-from coindca_core.errors import InputError
-from coindca_core.groups import in_target
-from coindca_core.members import Auxiliary, Member
+from coindca_core.prediction.members import Auxiliary, Member
+from coindca_core.protein.alphabet import GAP
+from coindca_core.support import colours
+from coindca_core.support.arrays import Floats, Ints
+from coindca_core.support.errors import InputError
 
 AUXILIARY = "auxiliary:"
 BACKGROUND = ("#ffffff00", colours.UNKNOWN, colours.NATIVE)

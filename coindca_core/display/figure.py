@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from coindca_core.display import colours
+from coindca_core.display.choices import Display
 from coindca_core.display.contact_map import (
     BACKGROUND,
     Axis,
@@ -20,8 +20,8 @@ from coindca_core.display.contact_map import (
     secondary_track,
 )
 from coindca_core.display.marks import Key, Mark, Shown
-from coindca_core.display.options import Display
-from coindca_core.prediction import Prediction
+from coindca_core.prediction.result import Prediction
+from coindca_core.support import colours
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

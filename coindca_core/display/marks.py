@@ -9,20 +9,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coindca_core.arrays import Bools, Floats
-from coindca_core.conservation import (
-    NOT_ALIGNED,
-    SPECIFIC,
-    UNRESOLVED,
-    Conservation,
-)
-from coindca_core.display import colours
-from coindca_core.display.options import Display
-from coindca_core.evaluation import rank_pairs
-from coindca_core.methods import METHODS
+from coindca_core.display.choices import Display
+from coindca_core.inference.catalogue import METHODS
+from coindca_core.prediction.conservation import NOT_ALIGNED, SPECIFIC, UNRESOLVED, Conservation
+from coindca_core.protein.contacts import rank_pairs
+from coindca_core.support import colours
+from coindca_core.support.arrays import Bools, Floats
 
 if TYPE_CHECKING:
-    from coindca_core.prediction import Prediction
+    from coindca_core.prediction.result import Prediction
 
 Pair = tuple[int, int]
 """Two indices of the target, the smaller first."""

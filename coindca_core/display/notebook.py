@@ -5,8 +5,8 @@ from __future__ import annotations
 from base64 import b64encode
 from typing import TYPE_CHECKING, Any
 
+from coindca_core.display.choices import Display
 from coindca_core.display.marks import Shown
-from coindca_core.display.options import Display
 from coindca_core.display.scene import (
     library_source,
     orientation,
@@ -14,7 +14,7 @@ from coindca_core.display.scene import (
     scene_models,
     scene_residues,
 )
-from coindca_core.prediction import Prediction
+from coindca_core.prediction.result import Prediction
 
 if TYPE_CHECKING:
     import py3Dmol

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from base64 import b64encode
 from dataclasses import asdict
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from coindca_core import __version__
+from coindca_core.display.choices import Display
 from coindca_core.display.contact_map import Triangle, lower_triangle
 from coindca_core.display.figure import draw_map, figure_bytes
 from coindca_core.display.marks import Shown
 from coindca_core.display.notebook import structure_view
-from coindca_core.display.options import Display
-from coindca_core.methods import METHODS
-from coindca_core.parameters import SETTINGS
-from coindca_core.prediction import Prediction
+from coindca_core.inference.catalogue import METHODS
+from coindca_core.inference.parameters import SETTINGS
+from coindca_core.prediction.result import Prediction
 
 
 def html_report(prediction: Prediction, **display: Any) -> str:
@@ -49,6 +49,6 @@ def write_report(shown: Shown, triangle: Triangle, command: str = "") -> str:
         viewer=viewer,
         precision=precision,
         command=command,
-        version=version("coindca"),
+        version=__version__,
     )
     return page

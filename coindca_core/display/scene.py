@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from coindca_core.display import colours
 from coindca_core.display.marks import Mark, Shown
-from coindca_core.errors import InputError
-from coindca_core.prediction import Prediction
-from coindca_core.structure import MappedStructure
+from coindca_core.prediction.mapped import MappedStructure
+from coindca_core.prediction.result import Prediction
+from coindca_core.support import colours
+from coindca_core.support.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Link:
 
 def scene_models(prediction: Prediction, superposed: Sequence[str]) -> list[Model]:
     """The target's chain, then those of the named auxiliaries, moved onto it."""
-    from coindca_core.alignment.structures import superpose
+    from coindca_core.prediction.mapped import superpose
 
     fixed = _structure(prediction)
     models = [Model(prediction.target.name, fixed.pdb(), colours.CARTOON, _domain(fixed))]

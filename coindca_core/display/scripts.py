@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
+from coindca_core.display.choices import Display
 from coindca_core.display.marks import Shown
-from coindca_core.display.options import Display
 from coindca_core.display.scene import Link, Model, scene_links, scene_models, scene_residues
-from coindca_core.errors import InputError
-from coindca_core.prediction import Prediction
+from coindca_core.prediction.result import Prediction
+from coindca_core.support.errors import InputError
 
 _Groups = dict[str, list[Link]]
 

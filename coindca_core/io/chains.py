@@ -9,10 +9,10 @@ from itertools import pairwise
 import gemmi
 import numpy as np
 
-from coindca_core.alphabet import AMINO_ACIDS
-from coindca_core.arrays import Floats, Ints
-from coindca_core.geometry import MAX_STEP, steps
-from coindca_core.structure import ATOMS, Chain
+from coindca_core.protein.alphabet import AMINO_ACIDS
+from coindca_core.protein.geometry import MAX_STEP, steps
+from coindca_core.protein.structure import ATOMS, Chain
+from coindca_core.support.arrays import Floats, Ints
 
 # Amber's, CHARMM's and GROMACS's names for protonation states.
 _FORCE_FIELD_NAMES = {

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import IO, Any, cast
 
-from coindca_core.errors import InputError
+from coindca_core.support.errors import InputError
 
 _CHUNK_BYTES = 1 << 20
 _MAX_LAYERS = 3

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from pyhmmer import easel
 
-from coindca_core.errors import InputError
 from coindca_core.io.alignments.rows import GAPS, is_nucleotide
 from coindca_core.io.text import Source, open_lines, source_name
+from coindca_core.support.errors import InputError
 
 AMINO: easel.Alphabet = easel.Alphabet.amino()
 MAX_LENGTH = 100_000

@@ -16,14 +16,14 @@ import numpy as np
 
 from coindca_core.alignment import ColumnMap
 from coindca_core.alignment.sequence import place_sequences
-from coindca_core.alphabet import GAP, STATES, encode
-from coindca_core.arrays import Floats, Ints, Residues
-from coindca_core.errors import InputError
-from coindca_core.family import Family
 from coindca_core.io.alignments import read_rows
 from coindca_core.io.alignments.rows import ragged_error
 from coindca_core.io.hhr import Side, is_hhr, parse_hhr
 from coindca_core.io.text import Source, Text, read_text, stem
+from coindca_core.protein.alphabet import GAP, STATES, encode
+from coindca_core.protein.family import Family
+from coindca_core.support.arrays import Floats, Ints, Residues
+from coindca_core.support.errors import InputError
 
 # Related families match each other's profiles, so a sequence that is not named after its family
 # must be nearly one of its rows, or its consensus, over more than a motif.

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coindca_core.arrays import Floats, Ints
-from coindca_core.errors import InputError
 from coindca_core.io.text import Text
+from coindca_core.support.arrays import Floats, Ints
+from coindca_core.support.errors import InputError
 
 _HEADER = re.compile(r"^Query\b.*\nMatch_columns +\d+", re.MULTILINE)
 _HIT = re.compile(r"^No \d+ *\n(?=>)", re.MULTILINE)

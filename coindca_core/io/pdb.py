@@ -7,11 +7,11 @@ import re
 import gemmi
 import numpy as np
 
-from coindca_core.arrays import Floats
 from coindca_core.io.chains import protein_residues
 from coindca_core.io.structures import parse
-from coindca_core.secondary import secondary_structure
-from coindca_core.structure import Structure
+from coindca_core.protein.secondary import secondary_structure
+from coindca_core.protein.structure import Structure
+from coindca_core.support.arrays import Floats
 
 
 def chain_pdb(structure: Structure, chain_id: str, transform: Floats | None = None) -> str:

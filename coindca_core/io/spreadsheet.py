@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from coindca_core.errors import InputError
 from coindca_core.io.text import Text
+from coindca_core.support.errors import InputError
 
 _DELIMITERS = "\t,;|"
 _TITLE_LINES = 20

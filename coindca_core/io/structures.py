@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from coindca_core.errors import InputError
-from coindca_core.geometry import MAX_STEP, steps
 from coindca_core.io.text import Source, read_text, stem
-from coindca_core.structure import Chain, Structure
+from coindca_core.protein.geometry import MAX_STEP, steps
+from coindca_core.protein.structure import Chain, Structure
+from coindca_core.support.errors import InputError
 
 if TYPE_CHECKING:
     import gemmi

@@ -7,16 +7,16 @@ import io
 import os
 import re
 import sys
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from coindca_core import limits
-from coindca_core.errors import InputError
 from coindca_core.io.compression import unpacked_chunks
+from coindca_core.support import limits
+from coindca_core.support.errors import InputError
 
 Source = str | os.PathLike[str] | BinaryIO
 """A path, ``"-"`` for standard input, or a binary stream. A string is never content."""
@@ -248,3 +248,14 @@ def _check_kind(start: str, name: str) -> None:
     # Control-A is left out: NCBI joins the names of identical sequences with it.
     if len(re.findall(r"[\x02-\x08\x0e-\x19\x1c-\x1f]", start)) > 0.01 * len(start):
         raise InputError(f"{name}: is a binary file. Give a text file, plain or compressed.")
+
+
+def as_list(values: Any) -> list[Any]:
+    """A list of `values`, or of the one value that was given in place of a list."""
+    single = (
+        isinstance(values, str | os.PathLike)
+        or not isinstance(values, Iterable)
+        or hasattr(values, "read")
+        or hasattr(values, "substitutions")  # a Biopython alignment iterates over its rows
+    )
+    return [] if values is None else [values] if single else list(values)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coindca_core.arrays import Floats, Ints
-from coindca_core.compiled import kernel
+from coindca_core.support.arrays import Floats, Ints
+from coindca_core.support.compiled import kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,13 +6,13 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from coindca_core.errors import ConvergenceWarning
-from coindca_core.progress import Monitor
 from coindca_core.solver.admm import solve_admm
 from coindca_core.solver.blocks import BlockMatrix
 from coindca_core.solver.dual import solve_dual
 from coindca_core.solver.penalty import Matrices, Penalty
 from coindca_core.solver.screening import Screen
+from coindca_core.support.errors import ConvergenceWarning
+from coindca_core.support.progress import Monitor
 
 SOLVERS = {"dual": solve_dual, "admm": solve_admm}
 

@@ -7,12 +7,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coindca_core.arrays import Floats, Scalar
-from coindca_core.compiled import kernel
 from coindca_core.solver.blocks import packed_row, unpack_sum
 from coindca_core.solver.lapack import factorise, invert
 from coindca_core.solver.objective import feasible_gap, inner, natural_step, sparsify
 from coindca_core.solver.penalty import Matrices, Penalty
+from coindca_core.support.arrays import Floats, Scalar
+from coindca_core.support.compiled import kernel
 
 _MEMORY = 5  # a step must beat the worst of this many recent values, so that it can stay long
 _SUFFICIENT_RISE = 1e-4

@@ -13,7 +13,7 @@ from functools import cache
 import numpy as np
 from numba.extending import get_cython_function_address
 
-from coindca_core.arrays import Floats
+from coindca_core.support.arrays import Floats
 
 
 def factorise(matrix: Floats) -> float:

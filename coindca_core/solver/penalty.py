@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coindca_core.arrays import Floats, Ints, Scalar
-from coindca_core.compiled import kernel
 from coindca_core.solver.blocks import BlockMatrix, collect, packed_row, spread
+from coindca_core.support.arrays import Floats, Ints, Scalar
+from coindca_core.support.compiled import kernel
 
 Matrices = Sequence[BlockMatrix]
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coindca_core.arrays import Bools, Floats, Ints
-from coindca_core.compiled import kernel
 from coindca_core.solver.blocks import BlockMatrix, packed_row, spread, triangle
+from coindca_core.support.arrays import Bools, Floats, Ints
+from coindca_core.support.compiled import kernel
 
 
 @dataclass(frozen=True, eq=False)

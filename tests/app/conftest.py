@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from coindca_app.loading import example_inputs
-from coindca_app.store import Store
+from coindca_app.state.loading import example_inputs
+from coindca_app.state.store import Store
 from coindca_core import Analysis, Parameters
 
 sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))

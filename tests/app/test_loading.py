@@ -12,17 +12,17 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from coindca_app import loading
-from coindca_app.downloads import DOWNLOADS, Snapshot
-from coindca_app.relatives import Relatives
+from coindca_app.export.downloads import DOWNLOADS, Snapshot
+from coindca_app.state import loading
+from coindca_app.state.finding import Relatives
 from coindca_app.views.header import Header
-from coindca_app.views.sources import Sources
+from coindca_app.views.source_panel import Sources
 from coindca_core import load_example
-from coindca_core.alphabet import decode
 from coindca_core.cli import main
+from coindca_core.display.saved import File
 from coindca_core.io.alignments import family_fasta
-from coindca_core.io.saved import File
-from coindca_core.library import build_library
+from coindca_core.protein.alphabet import decode
+from coindca_core.sources.library import build_library
 
 EXAMPLE = load_example("ubiquitin")
 TARGET = File("my target.fasta", family_fasta(EXAMPLE.target).encode())

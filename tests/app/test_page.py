@@ -12,8 +12,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from coindca_core import load_example
-from coindca_core.display import colours
 from coindca_core.io.alignments import family_fasta
+from coindca_core.support import colours
 
 EXAMPLE = load_example("ubiquitin")
 VIEWER = "findAll('.canvas')[0].viewer"

@@ -5,16 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from coindca_app import comparison, dashboard, evidence, loading, precision
-from coindca_app.components import Markup
+from coindca_app import dashboard
+from coindca_app.state import loading
+from coindca_app.views.components import Markup
 from coindca_app.views.families import Families
 from coindca_app.views.inspector import TABS, Inspector
 from coindca_app.views.legend import Legend
 from coindca_app.views.settings import Settings
 from coindca_app.views.toolbar import Toolbar
 from coindca_core import Analysis, Parameters, load_example, predict
-from coindca_core.alphabet import decode
-from coindca_core.parameters import SETTINGS
+from coindca_core.display import comparison, precision
+from coindca_core.display import pair_report as evidence
+from coindca_core.inference.parameters import SETTINGS
+from coindca_core.protein.alphabet import decode
 
 
 def pairs_of(table):

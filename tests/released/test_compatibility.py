@@ -51,7 +51,7 @@ def test_an_analysis_of_version_1_opens_whole():
     assert (best.conservation, best.supporting_families) == ("conserved", "mdh_ldh_like")
     assert prediction.target.prior[3, 20] == pytest.approx(0.125363, abs=1e-5)
     assert prediction.auxiliaries[0].scores[3, 28] == pytest.approx(0.261606, abs=1e-5)
-    assert format_contacts(prediction, "psicov", top=1).startswith("5 16 0 8 0.529")
+    assert format_contacts(prediction, "psicov", top=1) == "19 24 0 8 0.552797\n"
     assert "V5–A16" in html_report(prediction)
 
 

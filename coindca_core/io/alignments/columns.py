@@ -10,10 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from coindca_core.alphabet import GAP, encode
-from coindca_core.arrays import Bools, Ints
-from coindca_core.errors import InputError
 from coindca_core.io.alignments.rows import GAPS, Rows, UnalignedError, ragged_error
+from coindca_core.protein.alphabet import GAP, encode
+from coindca_core.support.arrays import Bools, Ints
+from coindca_core.support.errors import InputError
 
 Characters = NDArray[np.uint8]
 

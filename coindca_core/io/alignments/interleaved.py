@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import groupby
 
-from coindca_core import limits
-from coindca_core.errors import InputError
 from coindca_core.io.alignments.rows import Rows
+from coindca_core.support import limits
+from coindca_core.support.errors import InputError
 
 _PHYLIP_NAME_WIDTH = 10
 

@@ -8,13 +8,9 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from coindca_core import limits
-from coindca_core.alphabet import AMINO_ACIDS, GAP, encode
-from coindca_core.errors import InputError
-from coindca_core.family import Family
 from coindca_core.io.alignments.columns import A3M, Layout, find_layout
-from coindca_core.io.alignments.formats import parse
 from coindca_core.io.alignments.interleaved import stockholm, stockholm_records
+from coindca_core.io.alignments.parsers import parse
 from coindca_core.io.alignments.reference import find_reference
 from coindca_core.io.alignments.rows import (
     GAPS,
@@ -27,6 +23,10 @@ from coindca_core.io.alignments.rows import (
 )
 from coindca_core.io.alignments.unaligned import align_rows, may_be_unaligned, out_of_register
 from coindca_core.io.text import Source, Text, check_size, open_lines, read_text, source_name, stem
+from coindca_core.protein.alphabet import AMINO_ACIDS, GAP, encode
+from coindca_core.protein.family import Family
+from coindca_core.support import limits
+from coindca_core.support.errors import InputError
 
 
 def read_family(

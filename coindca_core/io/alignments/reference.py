@@ -7,13 +7,13 @@ import os
 import re
 from itertools import accumulate
 
-from coindca_core.arrays import Residues
-from coindca_core.errors import InputError
 from coindca_core.io.alignments.columns import Layout
-from coindca_core.io.alignments.formats import parse
+from coindca_core.io.alignments.parsers import parse
 from coindca_core.io.alignments.rows import GAPS, Rows, tidy
 from coindca_core.io.text import Source, read_text, stem
-from coindca_core.numbering import Reference
+from coindca_core.protein.numbering import Reference
+from coindca_core.support.arrays import Residues
+from coindca_core.support.errors import InputError
 
 _RANGE = re.compile(r"/(-?\d{1,9})-(-?\d{1,9})$")
 _NO_RESIDUE = GAPS + "*"

@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from coindca_core import limits
-from coindca_core.errors import InputError
+from coindca_core.support import limits
+from coindca_core.support.errors import InputError
 
 GAPS = "-.~_"
 UNKNOWN = "*?"

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 
-from coindca_core.errors import InputError
 from coindca_core.io.alignments.rows import Rows
 from coindca_core.io.spreadsheet import read_table
 from coindca_core.io.text import Text
+from coindca_core.support.errors import InputError
 
 _SEQUENCE = re.compile(r"(aligned_)?seq(uence)?s?|alignment")
 _NAME = re.compile(r"(.*_)?(name|id|identifier|accession|header|entry)")

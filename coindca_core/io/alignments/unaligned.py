@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from coindca_core.alphabet import GAP
-from coindca_core.arrays import Residues
 from coindca_core.io.alignments.rows import GAPS, Rows
+from coindca_core.protein.alphabet import GAP
+from coindca_core.support.arrays import Residues
 
 _WINDOW = 20
 _MAX_SHIFT = 30

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from coindca_core.alphabet import decode
-from coindca_core.family import Family
+from coindca_core.protein.alphabet import decode
+from coindca_core.protein.family import Family
 
 
 def family_fasta(family: Family) -> str:

@@ -1,0 +1,1 @@
+"""What users take away: files, and the command that repeats a run."""

@@ -1,0 +1,1 @@
+"""What the dashboard knows, and the background work that changes it. Nothing here draws."""

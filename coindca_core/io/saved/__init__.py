@@ -1,7 +1,0 @@
-"""The analysis file: inputs, settings and results in one versioned zip, with no pickle."""
-
-from coindca_core.io.saved.contents import FamilyInput, File, Inputs, SavedAnalysis
-from coindca_core.io.saved.read import read_analysis
-from coindca_core.io.saved.write import write_analysis
-
-__all__ = ["FamilyInput", "File", "Inputs", "SavedAnalysis", "read_analysis", "write_analysis"]

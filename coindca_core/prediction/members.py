@@ -1,0 +1,108 @@
+"""What a prediction holds about each of its families."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from coindca_core.alignment import ColumnMap
+from coindca_core.prediction.mapped import MappedStructure
+from coindca_core.protein.alphabet import GAP
+from coindca_core.protein.family import Family
+from coindca_core.protein.numbering import Numbering
+from coindca_core.solver import BlockMatrix
+from coindca_core.support.arrays import Floats
+from coindca_core.support.errors import InputError
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Member:
+    """One family in a prediction. Arrays cover all of its own columns, dropped ones too.
+
+    Attributes
+    ----------
+    name
+        The family's name, made unique within the prediction.
+    family, numbering
+        Its rows, and how its columns are counted.
+    meff
+        Its effective number of sequences.
+    frequencies
+        The weighted share of each state, columns × 21; NaN in dropped columns.
+    scores
+        Its scores from its own couplings alone; NaN for dropped columns. None if it was left out.
+    prior
+        The contact probabilities that entered its penalty, if the method has a prior.
+    structure
+        Its structure, laid over its columns, if one was given.
+    """
+
+    name: str
+    family: Family = field(repr=False)
+    numbering: Numbering = field(repr=False)
+    meff: float
+    frequencies: Floats = field(repr=False)
+    scores: Floats | None = field(default=None, repr=False)
+    prior: Floats | None = field(default=None, repr=False)
+    structure: MappedStructure | None = field(default=None, repr=False)
+    _precision: BlockMatrix | None = field(default=None, repr=False)
+
+    @property
+    def has_structure(self) -> bool:
+        """Whether there is a structure and it matches the family."""
+        return self.structure is not None and self.structure.matches
+
+    def distances(self, atom: str = "CA") -> Floats:
+        """Distances in Å between "CA" or "CB" atoms, columns × columns; NaN where unknown."""
+        if atom not in ("CA", "CB"):
+            raise InputError(f"atom must be 'CA' or 'CB', not {atom!r}.")
+        if self.structure is None:
+            return np.full((self.family.columns,) * 2, np.nan)
+        return self.structure.distances(atom)
+
+    def couplings(self, i: int, j: int) -> Floats | None:
+        """The 20×20 couplings of two 0-based columns, or None if they were not estimated.
+
+        They are −Ω, so a positive entry means that two amino acids favour each other.
+        """
+        kept = self.numbering.kept
+        if self._precision is None or i not in kept or j not in kept:
+            return None
+        return -self._precision.block(*np.searchsorted(kept, [i, j]))[:GAP, :GAP]
+
+    def with_structure(self, structure: MappedStructure | None) -> Self:
+        """The same member with another structure, or none."""
+        usable = structure if structure is not None and structure.matches else None
+        numbering = replace(
+            self.numbering,
+            structure_letters=usable.letters if usable else "",
+            structure_numbers=usable.numbers if usable else (),
+        )
+        return replace(self, structure=structure, numbering=numbering)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Auxiliary(Member):
+    """A related family, and how it aligns to the target.
+
+    Attributes
+    ----------
+    evalue
+        The significance of its match to the target.
+    column_map
+        For each of the target's columns, its own aligned column (0-based, or -1) and the posterior.
+    posteriors
+        The probability of every match: the target's columns × its own.
+    coverage
+        The share of the target's kept columns that are aligned to it.
+    left_out
+        Why it was not used, or None if it was.
+    """
+
+    evalue: float
+    column_map: ColumnMap = field(repr=False)
+    posteriors: Floats = field(repr=False)
+    coverage: float
+    left_out: str | None = None

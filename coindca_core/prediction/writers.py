@@ -1,0 +1,153 @@
+"""One writer for each contact format."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from coindca_core.inference.catalogue import METHODS
+from coindca_core.io.spreadsheet import format_table
+from coindca_core.prediction.result import Prediction
+from coindca_core.protein.contacts import CONTACT_DISTANCE, MIN_SEPARATION, rank_pairs
+from coindca_core.support.arrays import Bools, Floats, Ints
+
+_PSICOV_SEPARATION = 5
+_CASP_LINE = 50
+
+
+def csv(prediction: Prediction, top: int | None, atom: str, cutoff: float | None) -> str:
+    """`Prediction.table`, with its rank."""
+    cutoff = CONTACT_DISTANCE if cutoff is None else cutoff
+    table = prediction.table(top=top, atom=atom, cutoff=cutoff).reset_index()
+    table = table.assign(
+        score=_decimals(table["score"].to_numpy()), distance=table["distance"].round(3)
+    )
+    cells = table.astype(object).where(table.notna(), None)
+    return format_table([list(table.columns), *cells.itertuples(index=False)])
+
+
+def psicov(prediction: Prediction, top: int | None) -> str:
+    """``i j 0 8 score``, best first, for all of the input's columns at least 5 apart."""
+    columns = prediction.target.numbering.columns
+    distant = np.abs(columns[:, None] - columns) >= _PSICOV_SEPARATION
+    i, j = (side[:top] for side in rank_pairs(prediction.scores, distant))
+    lines = zip(
+        columns[i].tolist(), columns[j].tolist(), _decimals(prediction.scores[i, j]), strict=True
+    )
+    return "".join(f"{first} {second} 0 8 {score}\n" for first, second, score in lines)
+
+
+def ccmpred(prediction: Prediction, top: int | None) -> str:
+    """The whole matrix, separated by tabs, with zeros on the diagonal."""
+    size = len(prediction.scores)
+    cells = _decimals(np.where(np.eye(size), 0, prediction.scores).ravel())
+    return "".join("\t".join(cells[at : at + size]) + "\n" for at in range(0, size**2, size))
+
+
+def casp(prediction: Prediction, top: int | None) -> str:
+    """CASP RR: the sequence, then ``i j 0 8 p``, best first, with p from 0 to 1."""
+    residues = _Residues.of(prediction)
+    method = METHODS[prediction.parameters.method]
+    scores = prediction.scores
+    meaning = "probabilities that the CA atoms lie within 8 A"
+    if not method.gives_probability:
+        scores = (scores - scores.min()) / (np.ptp(scores) or 1)
+        meaning = "scores scaled to run from 0 to 1, not probabilities"
+    sequence = dict(zip(residues.numbers, residues.letters, strict=True))
+    letters = "".join(sequence.get(n, "X") for n in range(1, max(residues.numbers) + 1))
+    lines = [
+        "PFRMAT RR",
+        f"TARGET {re.sub(r'[^!-~]+', '_', prediction.target.name)}",
+        "AUTHOR CoinDCA",
+        f"METHOD CoinDCA, method {method.name}",
+        f"REMARK The values are {meaning}.",
+        f"REMARK The sequence is the {'query' if residues.of_query else 'consensus'}.",
+        "MODEL 1",
+        *_sequence_lines(letters),
+        *(
+            f"{i} {j} 0 8 {score}"
+            for i, _, j, _, score in residues.rows(scores, *_best(prediction, residues, top))
+        ),
+        "END",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def plmc(prediction: Prediction, top: int | None) -> str:
+    """``i A j B 0 score`` in the order of the sequence. Without a query the letters are dashes."""
+    residues = _Residues.of(prediction)
+    i, j = _best(prediction, residues, top) if top else np.nonzero(np.triu(residues.pairs, 1))
+    order = np.lexsort((j, i))
+    line = "{} {} {} {} 0 {}\n" if residues.of_query else "{0} - {2} - 0 {4}\n"
+    return "".join(
+        line.format(*row) for row in residues.rows(prediction.scores, i[order], j[order])
+    )
+
+
+def evcouplings(prediction: Prediction, top: int | None) -> str:
+    """The table of EVcouplings' ``CouplingScores.csv``, best first."""
+    residues = _Residues.of(prediction)
+    i, j = (
+        _best(prediction, residues, top) if top else rank_pairs(prediction.scores, residues.pairs)
+    )
+    names = ["cn", "score"]
+    if METHODS[prediction.parameters.method].gives_probability:
+        names.append("probability")
+    rows = [
+        [*pair, 0, *[score] * len(names)] for *pair, score in residues.rows(prediction.scores, i, j)
+    ]
+    return format_table([["i", "A_i", "j", "A_j", "fn", *names], *rows])
+
+
+@dataclass(frozen=True, eq=False)
+class _Residues:
+    """A number (0 for none) and a letter for each index: the query's, or else the consensus's."""
+
+    numbers: list[int]
+    letters: str
+    of_query: bool
+
+    @classmethod
+    def of(cls, prediction: Prediction) -> _Residues:
+        numbering = prediction.target.numbering
+        query = numbering.reference
+        if query and all(number is None or number > 0 for number in query.numbers):
+            return cls([number or 0 for number in query.numbers], query.letters, True)
+        return cls(numbering.columns.tolist(), numbering.consensus.replace("-", "X"), False)
+
+    @property
+    def pairs(self) -> Bools:
+        return np.outer(self.numbers, self.numbers) > 0
+
+    def rows(self, scores: Floats, i: Ints, j: Ints) -> Iterator[tuple[int, str, int, str, str]]:
+        for a, b, score in zip(i.tolist(), j.tolist(), _decimals(scores[i, j]), strict=True):
+            yield self.numbers[a], self.letters[a], self.numbers[b], self.letters[b], score
+
+
+def _best(prediction: Prediction, residues: _Residues, top: int | None) -> tuple[Ints, Ints]:
+    eligible = residues.pairs & prediction.target.numbering.pairs(MIN_SEPARATION)
+    i, j = rank_pairs(prediction.scores, eligible)
+    return i[:top], j[:top]
+
+
+def _sequence_lines(letters: str) -> list[str]:
+    """Lines of up to 50 letters, none of which a reader could take for a keyword such as END."""
+    lines = textwrap.wrap(letters, _CASP_LINE)
+    if lines[-1] in ("END", "ENDMDL", "MODEL", "REMARK", "METHOD", "TARGET", "AUTHOR"):
+        lines[-1:] = [lines[-1][:1], lines[-1][1:]]
+    return lines
+
+
+def _decimals(scores: Floats) -> list[str]:
+    """Without exponents, and with enough places that different scores stay different.
+
+    >>> _decimals(np.array([-0.5, 2e-9, 0]))
+    ['-0.5000000000', '0.0000000020', '0.0000000000']
+    """
+    closest = np.diff(np.unique(scores)).min(initial=1.0)
+    places = int(np.clip(np.ceil(-np.log10(closest)) + 1, 6, 20))
+    return [f"{score:.{places}f}" for score in scores.tolist()]

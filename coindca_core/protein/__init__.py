@@ -1,0 +1,1 @@
+"""Families, structures, numbering, and what a contact is."""

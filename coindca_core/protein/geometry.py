@@ -1,0 +1,60 @@
+"""What follows from coordinates alone: Cβ positions and superposition."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from coindca_core.protein.structure import Chain
+from coindca_core.support.arrays import Bools, Floats
+
+MAX_STEP = 4.3
+"""The greatest distance in Å between the Cα atoms of bonded residues."""
+
+
+def steps(ca: Floats) -> Floats:
+    """The distance from each Cα to the next."""
+    return np.linalg.norm(np.diff(ca, axis=0), axis=1)
+
+
+def beta_carbons(chain: Chain) -> Floats:
+    """Each Cβ as given, else built on the backbone. Cα stands in for glycine's, or if need be."""
+    ca, given = chain.atoms("CA"), chain.atoms("CB")
+    with np.errstate(invalid="ignore", divide="ignore"):
+        to_n, to_c = unit(chain.atoms("N") - ca), unit(chain.atoms("C") - ca)
+        # A tetrahedral L centre: 1.53 Å long, 52.5° out of the N-Cα-C plane.
+        built = ca - 0.93 * unit(to_n + to_c) + 1.21 * unit(np.cross(to_n, to_c))
+    cb = np.where(np.isnan(given), built, given)
+    glycine = np.array([letter == "G" for letter in chain.sequence])
+    return np.where(np.isnan(cb) | glycine[:, None], ca, cb)
+
+
+def unit(vectors: Floats) -> Floats:
+    """The vectors scaled to length 1."""
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
+
+
+def fit(moving: Floats, fixed: Floats) -> tuple[Floats, float]:
+    """Superpose paired points on their common core. Returns the 4×4 transform and the core's RMSD.
+
+    Pairs over 2 Å and over twice the median apart are set aside until the core settles, so it
+    always holds at least half of them.
+    """
+    core: Bools = np.ones(len(fixed), dtype=bool)
+    for _ in range(20):
+        transform = _least_squares(moving[core], fixed[core])
+        errors = np.linalg.norm(moving @ transform[:3, :3].T + transform[:3, 3] - fixed, axis=1)
+        previous, core = core, errors <= max(2.0, 2 * np.median(errors))
+        if np.array_equal(core, previous):
+            break
+    return transform, float(np.sqrt(np.mean(errors[core] ** 2)))
+
+
+def _least_squares(moving: Floats, fixed: Floats) -> Floats:
+    """Kabsch's rotation and the translation that go with it, as a 4×4 matrix."""
+    start, end = moving.mean(axis=0), fixed.mean(axis=0)
+    u, _, vt = np.linalg.svd((fixed - end).T @ (moving - start))
+    u[:, -1] *= np.sign(np.linalg.det(u @ vt))
+    transform = np.eye(4)
+    transform[:3, :3] = u @ vt
+    transform[:3, 3] = end - u @ vt @ start
+    return transform

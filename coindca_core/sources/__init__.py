@@ -1,0 +1,1 @@
+"""Where families come from: examples, libraries, sequence search and public services."""

@@ -1,0 +1,88 @@
+"""The real families and structures that come with CoinDCA."""
+
+from __future__ import annotations
+
+import tomllib
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from coindca_core.support.errors import InputError
+
+if TYPE_CHECKING:
+    from coindca_core.protein.family import Family
+    from coindca_core.protein.structure import Structure
+
+_PACKAGED = Path(__file__).with_name("example_data")
+_FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2] / "data" / "examples"
+
+
+@dataclass(frozen=True)
+class Example:
+    """A target family with its structure and its relatives. Get one from `load_example`.
+
+    Attributes
+    ----------
+    name, title, description
+        What `load_example`, a menu and a caption call it.
+    target, structure
+        The family to predict, numbered like its structure, and that structure.
+    auxiliaries, auxiliary_structures
+        The related families, and for each its structure or None.
+    folder
+        Where the files are.
+    """
+
+    name: str
+    title: str
+    description: str
+    target: Family
+    structure: Structure
+    auxiliaries: tuple[Family, ...]
+    auxiliary_structures: tuple[Structure | None, ...]
+    folder: Path
+
+
+def example_names() -> tuple[str, ...]:
+    """The names that `load_example` takes, smallest example first.
+
+    >>> example_names()
+    ('ubiquitin', 'ldh')
+    """
+    return tuple(_manifest())
+
+
+@cache
+def load_example(name: str) -> Example:
+    """Read one of the examples.
+
+    >>> example = load_example("ubiquitin")
+    >>> example.target.columns, example.structure.name
+    (76, '1ubi')
+    """
+    from coindca_core.io.alignments import read_family
+    from coindca_core.io.structures import read_structure
+
+    if name not in example_names():
+        raise InputError(f"There is no example {name!r}. Choose {' or '.join(example_names())}.")
+    entry, folder = _manifest()[name], _FOLDER / name
+    target, *auxiliaries = (
+        replace(read_family(folder / each["alignment"], query=each["query"]), name=each["name"])
+        for each in entry["families"]
+    )
+    own, *others = (each.get("structure") for each in entry["families"])
+    return Example(
+        name=name,
+        title=entry["title"],
+        description=entry["description"],
+        target=target,
+        structure=read_structure(folder / own),
+        auxiliaries=tuple(auxiliaries),
+        auxiliary_structures=tuple(file and read_structure(folder / file) for file in others),
+        folder=folder,
+    )
+
+
+def _manifest() -> dict[str, Any]:
+    return tomllib.loads((_FOLDER / "examples.toml").read_text(encoding="utf-8"))

@@ -1,0 +1,1 @@
+"""What knows nothing of proteins: errors, progress, caches, compilation and stored records."""

@@ -1,0 +1,1 @@
+"""Long jobs over many families: batches, training and the benchmark."""

@@ -1,0 +1,1 @@
+"""Many families in one run."""

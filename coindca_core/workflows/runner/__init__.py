@@ -1,0 +1,1 @@
+"""Run resumable tasks, on this machine or on a cluster."""
