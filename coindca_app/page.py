@@ -29,7 +29,7 @@ from coindca_core.io.alignments import as_family
 from coindca_core.io.structures import as_structure
 from coindca_core.io.text import as_list
 from coindca_core.prediction.arguments import FamilyLike
-from coindca_core.prediction.mapped import StructureLike
+from coindca_core.prediction.laying import StructureLike
 from coindca_core.sources.examples import example_names
 
 

@@ -6,7 +6,7 @@ import gemmi
 import numpy as np
 
 from coindca_core.io.structures import read_structure
-from coindca_core.prediction.mapped import map_structure
+from coindca_core.prediction.laying import map_structure
 from coindca_core.sources.examples import load_example
 
 UBIQUITIN, LDH = load_example("ubiquitin"), load_example("ldh")

@@ -124,7 +124,7 @@ def load_prior(store: Store, file: File) -> None:
 
     def check() -> str:
         as_prior(file.open(), target)
-        return read_contacts(file.open(), target).numbering
+        return read_contacts(file.open(), target, probabilities=True).describe()
 
     def adopt(numbering: str) -> None:
         store.change(inputs=replace(store.inputs, prior=file), prior_numbering=numbering)

@@ -15,6 +15,7 @@ from coindca_app.state.worker import Dispatch, Worker
 from coindca_core import Analysis, InputError, Parameters, Prediction, Progress
 from coindca_core.display.saved import File, Inputs
 from coindca_core.inference.catalogue import METHODS
+from coindca_core.support.resources import OUT_OF_MEMORY
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Notice:
         if isinstance(error, InputError):
             return cls(without_flags(str(error)))
         if isinstance(error, MemoryError):
-            return cls("Memory ran out. Analyse fewer columns, or use fewer auxiliaries.")
+            return cls(OUT_OF_MEMORY)
         return cls(f"Unexpected {type(error).__name__}: {error}. The server's log has the details.")
 
 

@@ -57,11 +57,12 @@ class ContactMap:
         labels = self.store.shown.labels
         figures.feed(
             "residues",
-            place=axis.coordinates(axis.indices),
+            place=axis.origin + np.arange(len(axis.indices)),
             number=axis.numbers,
-            label=[labels[index] for index in axis.indices],
+            label=[labels[index] if index >= 0 else "not in a column" for index in axis.indices],
             coverage=coverage_track(target, axis),
         )
+        figures.feed("boundaries", place=list(axis.boundaries))
         runs = secondary_track(target, axis)
         figures.feed(
             "secondary",
@@ -89,8 +90,8 @@ class ContactMap:
                 "x": int(x),
                 "y": int(y),
                 "colour": mark.key.colour,
-                "marker": "x" if mark.wrong else "circle",
-                "stroke": 1.5 if mark.wrong else 0,
+                "marker": mark.shape,
+                "stroke": 0 if mark.shape == "circle" else 1.5,
                 "name": shown.name(mark.pair),
                 "score": f"{shown.score_name if is_ours else 'Score'} {number(mark.score)}, "
                 f"rank {mark.rank}",
@@ -154,4 +155,6 @@ class ContactMap:
 def _distance(mark: Mark) -> str:
     if mark.contact is None:
         return "Distance unknown"
+    if mark.interface:
+        return f"{mark.distance:.1f} Å apart between two copies: an interface contact"
     return f"{mark.distance:.1f} Å apart: {'in contact' if mark.contact else 'not in contact'}"

@@ -21,6 +21,7 @@ _FIELDS = {
     "heat": ("image", "corner", "side", "title"),
     "selected": ("x", "y"),
     "guides": ("place",),
+    "boundaries": ("place",),
     "residues": ("place", "number", "label", "coverage"),
     "secondary": ("start", "end", "colour"),
 }
@@ -89,7 +90,7 @@ class MapFigures:
         for grid in plot.grid:
             grid.update(visible=True, ticker=_ticker(), grid_line_color="#eef0f4", level="image")
         place: dict[str, Any] = {"x": "corner", "y": "corner", "dw": "side", "dh": "side"}
-        shades = models.LinearColorMapper(palette=list(BACKGROUND), low=0, high=2)
+        shades = models.LinearColorMapper(palette=list(BACKGROUND), low=0, high=3)
         plot.image("image", source=self.sources["background"], color_mapper=shades, **place)
         heat = plot.image(
             "image", source=self.sources["heat"], color_mapper=self.heat_colours, **place
@@ -100,8 +101,9 @@ class MapFigures:
             "line_color": colours.SELECTED,
             "line_alpha": 0.3,
         }
-        plot.hspan("place", **guide)
-        plot.vspan("place", **guide)
+        for span in (plot.hspan, plot.vspan):
+            span("place", **guide)
+            span("place", source=self.sources["boundaries"], line_color=colours.INK)
         marks = plot.scatter(
             "x", "y", source=self.sources["marks"], size=6,
             marker="marker", color="colour", line_width="stroke",

@@ -89,9 +89,26 @@ def _place(codes: Residues, residues: Residues, hmm: HMM) -> Placement:
     emissions, transitions = _log_odds(hmm)
     _favour(twins, trust, emissions, transitions)
     positions = _best_path(codes, emissions, transitions)
+    for step in (1, -1):
+        _close_up(positions[::step], codes, twins[:, ::step])
     placed = np.flatnonzero((positions >= 0) & (codes[positions] != GAP))
     same = (residues[:, placed] == codes[positions[placed]]).sum(axis=1).max()
     return Placement(positions, score, float(same / max(len(placed), 1)), True)
+
+
+def _close_up(positions: Ints, codes: Residues, twins: Residues) -> None:
+    """Move the last residues back against the rest, in place, if the twins agree with that.
+
+    A path prefers to reach the profile's end, and in a run of one letter it can for little cost.
+    """
+    placed = np.flatnonzero(positions >= 0)
+    if not (gaps := np.flatnonzero(np.diff(placed) > 1)).size:
+        return
+    before, tail = placed[gaps[-1]], placed[gaps[-1] + 1 :]
+    closed, moved = before + 1 + np.arange(len(tail)), positions[tail]
+    now, then = ((twins[:, columns] == codes[moved]).sum() for columns in (tail, closed))
+    if then >= max(now, 1) and abs(moved[0] - positions[before]) == 1:
+        positions[tail], positions[closed] = -1, moved
 
 
 def _profile(residues: Residues) -> HMM:

@@ -13,6 +13,7 @@ import click
 from coindca_core import __version__
 from coindca_core.cli.console import relaying_messages
 from coindca_core.support.errors import InputError
+from coindca_core.support.resources import OUT_OF_MEMORY
 
 _COMMANDS = (
     "predict",
@@ -49,6 +50,8 @@ class _Commands(click.Group):
                 return super().invoke(ctx)
         except InputError as error:
             raise click.ClickException(str(error)) from error
+        except MemoryError as error:
+            raise click.ClickException(OUT_OF_MEMORY) from error
         except BrokenPipeError:
             # The reader, such as `head`, has all it wants. Stop Python flushing into the pipe.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -8,7 +8,7 @@ import click
 
 from coindca_core.cli.console import say
 from coindca_core.cli.files import check_files, locate
-from coindca_core.cli.options import Command, contact_options, option
+from coindca_core.cli.options import Command, chain_lengths_option, contact_options, option
 from coindca_core.cli.reports import precision_text
 from coindca_core.inference.parameters import SETTINGS
 from coindca_core.prediction.formats import FORMATS
@@ -27,6 +27,7 @@ from coindca_core.prediction.formats import FORMATS
 @option("Input", "--alignment", metavar="FILE", help="The alignment that CONTACTS was made from.")
 @option("Input", "--query", metavar="NAME|FILE", help="The sequence that CONTACTS is numbered by.")
 @option("Input", "--columns", metavar="FROM-TO", help="Judge only these columns of the alignment.")
+@chain_lengths_option
 @contact_options
 @option("Output", "--csv", is_flag=True, help="Write the table as CSV.")
 def command(
@@ -36,32 +37,44 @@ def command(
     alignment: str | None,
     query: str | None,
     columns: str | None,
+    chain_lengths: tuple[int, ...],
     atom: str,
     cutoff: float,
     csv: bool,
 ) -> None:
     """Score predicted contacts against a structure.
 
-    CONTACTS is in any format that `predict` writes, from any predictor. The result is the share of
-    true contacts in the top L/10, L/5, L/2 and L pairs at short (6-12), medium (13-24) and long
-    range. Give --alignment unless CONTACTS is numbered like the structure or names its residues.
+    CONTACTS is any predictor's table, matrix or distogram. The result is the share of true contacts
+    in the top L/10, L/5, L/2 and L pairs at short (6-12), medium (13-24) and long range. Give
+    --alignment or --query unless CONTACTS is numbered like the structure or names its residues.
     """
-    if (query or columns) and not alignment:
-        raise click.UsageError("--query and --columns need --alignment.")
+    if columns and not (alignment or query):
+        raise click.UsageError("--columns needs --alignment or --query.")
     check_files([contacts, structure, alignment, query])
     region = SETTINGS["columns"].check(columns)
 
-    from coindca_core.io.alignments import read_family
+    from coindca_core.io.alignments import LoneSequenceError, read_family, read_sequence
     from coindca_core.io.spreadsheet import format_table
     from coindca_core.io.structures import read_structure
-    from coindca_core.prediction.external import assess
+    from coindca_core.prediction.external import assess, sequence_as_family
 
-    family = read_family(locate(alignment), query=query) if alignment else None
+    family = sequence_as_family(read_sequence(query)) if query and not alignment else None
+    if alignment:
+        try:
+            family = read_family(locate(alignment), query=query, chain_lengths=chain_lengths)
+        except LoneSequenceError:
+            family = sequence_as_family(read_sequence(alignment))
     result = assess(
-        contacts, read_structure(locate(structure), chain=chain), family, columns=region
+        contacts,
+        read_structure(locate(structure), chain=chain),
+        family,
+        columns=region,
+        atom=atom,
+        cutoff=cutoff,
     )
     read = result.contacts
-    say(f"{read.name}: {FORMATS[read.format].label}, numbered by {read.numbering}.")
+    kind = FORMATS[read.format].label if read.format in FORMATS else "a table of pairs"
+    say(f"{read.name}: {kind}, {read.describe()}.")
     for note in result.structure.notes:
         say(note)
     table = result.precisions(atom=atom, cutoff=cutoff)
@@ -72,5 +85,5 @@ def command(
         ]
         click.echo(format_table([["range", *table["long"]], *rows]), nl=False)
     else:
-        length = len(result.numbering.chain)
+        length = result.numbering.length
         click.echo(precision_text(table, result.structure.name, length, atom, cutoff))

@@ -39,7 +39,12 @@ def given_entries(options: dict[str, Any]) -> list[NamedFamily]:
         structures = (example.structure, *example.auxiliary_structures)
         entries = [NamedFamily(f, structure=s) for f, s in zip(families, structures, strict=True)]
     else:
-        target = read_family(locate(options["target"]), query=options["query"], align=align)
+        target = read_family(
+            locate(options["target"]),
+            query=options["query"],
+            align=align,
+            chain_lengths=options["chain_lengths"],
+        )
         entries = [NamedFamily(target, options["target"])]
     return entries + [
         NamedFamily(read_family(locate(aux), align=align), aux) for aux in options["aux"]

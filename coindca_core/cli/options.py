@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -90,6 +91,20 @@ def _check_cutoff(ctx: click.Context, parameter: click.Parameter, value: float) 
         raise click.BadParameter("must be a distance in Å, above 0 and up to 100.")
     return value
 
+
+def _lengths(ctx: click.Context, parameter: click.Parameter, value: str | None) -> tuple[int, ...]:
+    if value is not None and not re.fullmatch(r"\d{1,9}(,\d{1,9})+", value):
+        raise click.BadParameter("must list each chain's columns, such as 158,97.")
+    return tuple(map(int, value.split(","))) if value else ()
+
+
+chain_lengths_option = option(
+    "Families",
+    "--chain-lengths",
+    metavar="N,N",
+    callback=_lengths,
+    help="The columns of each chain, if the alignment pairs several and does not say so.",
+)
 
 family_options = _all_of(
     [

@@ -11,6 +11,7 @@ from coindca_core.cli.console import say, warn
 from coindca_core.cli.files import check_files, write_output
 from coindca_core.cli.options import (
     Command,
+    chain_lengths_option,
     family_options,
     option,
     output_options,
@@ -41,6 +42,7 @@ _FILES = ("target", "query", "structure", "prior", "family_alignment", "library"
     metavar="NAME|FILE",
     help="Number residues by this row of TARGET, or by this FASTA sequence.",
 )
+@chain_lengths_option
 @option(
     "Families",
     "--family-alignment",
@@ -106,7 +108,7 @@ def command(**options: Any) -> None:
             progress=progress,
         )
     contact = {"atom": options["atom"], "cutoff": options["cutoff"]}
-    count = top.count(len(prediction.target.numbering.chain)) if top else None
+    count = top.count(prediction.target.numbering.length) if top else None
     text = format_contacts(prediction, options["format"], top=count, **contact)
     try:
         write_output(text, options["output"])

@@ -73,10 +73,10 @@ def summary(prediction: Prediction, *, atom: str, cutoff: float) -> str:
     parts = [aligned(rows), "\n".join(remarks)]
     if target.structure and target.has_structure:
         numbering = target.numbering
-        table = top_precisions(prediction.scores, target.distances(atom), numbering, cutoff=cutoff)
-        parts.append(
-            precision_text(table, target.structure.name, len(numbering.chain), atom, cutoff)
+        table = top_precisions(
+            prediction.scores, target.closest_distances(atom), numbering, cutoff=cutoff
         )
+        parts.append(precision_text(table, target.structure.name, numbering.length, atom, cutoff))
     return "\n\n".join(parts)
 
 

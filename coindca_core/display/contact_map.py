@@ -14,14 +14,16 @@ import numpy as np
 
 from coindca_core.alignment.mapping import in_target
 from coindca_core.display.marks import Key, Mark, Shown
+from coindca_core.prediction.mapped import spread
 from coindca_core.prediction.members import Auxiliary, Member
 from coindca_core.protein.alphabet import GAP
+from coindca_core.protein.numbering import BETWEEN_CHAINS
 from coindca_core.support import colours
 from coindca_core.support.arrays import Floats, Ints
 from coindca_core.support.errors import InputError
 
 AUXILIARY = "auxiliary:"
-BACKGROUND = ("#ffffff00", colours.UNKNOWN, colours.NATIVE)
+BACKGROUND = ("#ffffff00", colours.UNKNOWN, colours.NATIVE, colours.INTERFACE)
 """The colours of the codes that `background` returns."""
 
 
@@ -30,24 +32,41 @@ class Axis:
     """The target's residues in a row, at coordinates `origin`, `origin` + 1 and so on.
 
     `origin` is chosen so that a coordinate is usually the residue's own number, and round
-    coordinates make round ticks. `numbers` holds the true ones.
+    coordinates make round ticks.
+
+    Attributes
+    ----------
+    indices, numbers
+        At each place, the target's index and its true number. A residue that lies between the
+        columns has the index -1.
+    boundaries
+        The coordinates at which one chain ends and the next begins.
     """
 
     indices: Ints
     numbers: list[str]
     origin: int
     title: str
+    boundaries: tuple[float, ...] = ()
 
     @classmethod
     def of(cls, target: Member) -> Axis:
         """The axis in the user's numbering."""
-        numbering = target.numbering
-        own = numbering.reference.numbers if numbering.reference else numbering.structure_numbers
-        every = own or numbering.columns
-        numbers = ["" if every[index] is None else str(every[index]) for index in numbering.chain]
+        numbering, chain = target.numbering, target.numbering.chain
+        steps = np.diff(numbering.positions[chain])
+        places = np.append(0, np.cumsum(np.where(steps < BETWEEN_CHAINS, steps, 1)))[: len(chain)]
+        indices = np.full(numbering.length, -1)
+        indices[places] = chain
+        every = numbering.numbers
+        numbers = [
+            "" if index < 0 or every[index] is None else str(every[index]) for index in indices
+        ]
         offsets = [int(n) - place for place, n in enumerate(numbers) if re.fullmatch(r"-?\d+", n)]
         origin = max(offsets, key=offsets.count, default=0)
-        return cls(numbering.chain, numbers, origin, "Residue" if own else "Column")
+        boundaries = origin - 0.5 + places[1:][steps >= BETWEEN_CHAINS]
+        is_numbered = numbering.reference or numbering.structure_numbers or numbering.chain_starts
+        title = "Residue" if is_numbered else "Column"
+        return cls(indices, numbers, origin, title, tuple(boundaries.tolist()))
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -56,7 +75,7 @@ class Axis:
 
     def coordinates(self, indices: Sequence[int] | Ints) -> Ints:
         """Where residues lie."""
-        return self.origin + np.searchsorted(self.indices, indices)
+        return self.origin + np.searchsorted(np.maximum.accumulate(self.indices), indices)
 
     def places(self, pairs: Sequence[tuple[int, int]]) -> tuple[Ints, Ints]:
         """The x and y of pairs above the diagonal, or the y and x of those below it."""
@@ -68,8 +87,8 @@ class Axis:
         return self.numbers[place] if 0 <= place < len(self.numbers) else ""
 
     def crop(self, matrix: Floats) -> Floats:
-        """The part of a matrix over all columns that the map covers."""
-        return matrix[np.ix_(self.indices, self.indices)]
+        """The part of a matrix over all columns that the map covers; NaN between the columns."""
+        return spread(spread(matrix.astype(float), self.indices).T, self.indices).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +144,7 @@ def _auxiliary_triangle(shown: Shown, auxiliary: Auxiliary, title: str) -> Trian
 
 
 def background(shown: Shown, triangle: Triangle, axis: Axis) -> Ints:
-    """For each cell of the map: 0 for nothing, 1 for unresolved, 2 for a structure's contact."""
+    """For each cell of the map: 0 for nothing, 1 for unknown, 2 for a contact, 3 between copies."""
 
     def codes(distances: Floats | None) -> Ints:
         if distances is None or np.isnan(distances).all():
@@ -133,7 +152,8 @@ def background(shown: Shown, triangle: Triangle, axis: Axis) -> Ints:
         distances = axis.crop(distances)
         return (np.isnan(distances) + 2 * (distances < shown.display.cutoff)).astype(np.uint8)
 
-    return np.triu(codes(shown.distances)) + np.tril(codes(triangle.distances), -1)
+    upper = np.where(axis.crop(shown.interface) == 1, np.uint8(3), codes(shown.distances))
+    return np.triu(upper) + np.tril(codes(triangle.distances), -1)
 
 
 def heat_image(triangle: Triangle, axis: Axis) -> tuple[Floats, float]:
@@ -148,7 +168,7 @@ def heat_image(triangle: Triangle, axis: Axis) -> tuple[Floats, float]:
 
 def coverage_track(target: Member, axis: Axis) -> Floats:
     """The weighted share of the target's rows that have a residue at each place."""
-    return np.nan_to_num(1 - target.frequencies[axis.indices, GAP])
+    return np.nan_to_num(1 - spread(target.frequencies[:, GAP], axis.indices))
 
 
 def secondary_track(target: Member, axis: Axis) -> list[tuple[str, float, float]]:
@@ -156,7 +176,7 @@ def secondary_track(target: Member, axis: Axis) -> list[tuple[str, float, float]
     if target.structure is None:
         return []
     runs, start = [], axis.limits[0]
-    for state, run in groupby(target.structure.secondary[index] for index in axis.indices):
+    for state, run in groupby(f"{target.structure.secondary}-"[index] for index in axis.indices):
         end = start + len(list(run))
         if state in colours.SECONDARY:
             runs.append((state, start, end))

@@ -62,7 +62,7 @@ def draw_map(shown: Shown, triangle: Triangle) -> Figure:
     low, high = axis.limits
     axes = _add_axes(figure, 0.55, 0.45, _MAP, _MAP)
     image: dict[str, Any] = {"extent": (low, high, high, low), "interpolation": "none", "vmin": 0}
-    axes.imshow(background(shown, triangle, axis), cmap=ListedColormap(BACKGROUND), vmax=2, **image)
+    axes.imshow(background(shown, triangle, axis), cmap=ListedColormap(BACKGROUND), vmax=3, **image)
     if triangle.heat is not None:
         values, darkest = heat_image(triangle, axis)
         palette = ListedColormap(colours.ramp(colours.HEAT, 256))
@@ -71,6 +71,9 @@ def draw_map(shown: Shown, triangle: Triangle) -> Figure:
         bar.set_label(triangle.title, fontsize=_FONT)
         bar.ax.tick_params(labelsize=_FONT)
     axes.axline((low, low), slope=1, color=colours.MUTED, linewidth=0.4)
+    for boundary in axis.boundaries:
+        for line in (axes.axhline, axes.axvline):
+            line(boundary, color=colours.INK, linewidth=0.7)
     _scatter(axes, axis, shown.marks, below=False)
     _scatter(axes, axis, triangle.marks, below=True)
     _label(axes, axis, shown.prediction.target.name)
@@ -93,10 +96,10 @@ def _add_axes(figure: Figure, left: float, bottom: float, width: float, height: 
 
 def _scatter(axes: Axes, axis: Axis, marks: Sequence[Mark], *, below: bool) -> None:
     side = np.clip(72 * _MAP / len(axis.indices), 3, 7)
-    for wrong, marker, width in ((False, "o", 0), (True, "x", 0.9)):
-        chosen = [mark for mark in reversed(marks) if mark.wrong == wrong]
+    for shape, marker, width in (("circle", "o", 0), ("x", "x", 0.9), ("diamond", "D", 0)):
+        chosen = [mark for mark in reversed(marks) if mark.shape == shape]
         x, y = axis.places([mark.pair for mark in chosen])[:: -1 if below else 1]
-        area = side**2 * (0.6 if wrong else 1.1)
+        area = side**2 * (1.1 if shape == "circle" else 0.6)
         paints = [mark.key.colour for mark in chosen]
         axes.scatter(x, y, area, paints, marker=marker, linewidths=width)
 
@@ -149,6 +152,8 @@ def _legend(figure: Figure, shown: Shown, triangle: Triangle) -> None:
             entry(Key("helix", colours.SECONDARY["H"]), "s"),
             entry(Key("strand", colours.SECONDARY["E"]), "s"),
         ]
+    if shown.interface.any():
+        entries.append(entry(Key("between copies", colours.INTERFACE), "D"))
     if (background(shown, triangle, Axis.of(shown.prediction.target)) == 1).any():
         entries.append(entry(Key("distance unknown", colours.UNKNOWN), "s"))
     entries.append(entry(Key("alignment coverage", colours.COVERAGE), "s"))

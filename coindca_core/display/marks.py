@@ -33,7 +33,10 @@ class Key:
 
 @dataclass(frozen=True)
 class Mark:
-    """One pair in a picture. `contact` is None, and `distance` NaN, where no structure tells."""
+    """One pair in a picture. `contact` is None, and `distance` NaN, where no structure tells.
+
+    An `interface` contact touches only between the copies of a homo-oligomer.
+    """
 
     pair: Pair
     rank: int
@@ -41,11 +44,17 @@ class Mark:
     distance: float
     contact: bool | None
     key: Key
+    interface: bool = False
 
     @property
     def wrong(self) -> bool:
         """Whether the structure shows that the residues do not touch."""
         return self.contact is False
+
+    @property
+    def shape(self) -> str:
+        """How it is drawn: "x" if wrong, "diamond" at an interface, or else "circle"."""
+        return "x" if self.wrong else "diamond" if self.interface else "circle"
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +71,15 @@ class Shown:
 
     @cached_property
     def distances(self) -> Floats:
-        """The target's distances."""
-        return self.prediction.target.distances(self.display.atom)
+        """The target's distances: for an interface contact, between its copies."""
+        target, atom = self.prediction.target, self.display.atom
+        return np.where(self.interface, target.closest_distances(atom), target.distances(atom))
+
+    @cached_property
+    def interface(self) -> Bools:
+        """The pairs that touch only between the copies of a homo-oligomer."""
+        target, atom, cutoff = self.prediction.target, self.display.atom, self.display.cutoff
+        return (target.closest_distances(atom) < cutoff) & (target.distances(atom) >= cutoff)
 
     @cached_property
     def conservation(self) -> Conservation:
@@ -100,7 +116,7 @@ class Shown:
 
     def top_pairs(self, scores: Floats) -> list[Pair]:
         """The top pairs by any `scores` over the target's columns."""
-        count = self.display.count(len(self.prediction.target.numbering.chain))
+        count = self.display.count(self.prediction.target.numbering.length)
         first, second = rank_pairs(scores, self.eligible)
         return list(zip(first[:count].tolist(), second[:count].tolist(), strict=True))
 
@@ -117,7 +133,8 @@ class Shown:
         for rank, (pair, key) in enumerate(zip(pairs, keys, strict=True), start=1):
             distance = float(distances[pair])
             contact = None if np.isnan(distance) else distance < self.display.cutoff
-            marks.append(Mark(pair, rank, float(scores[pair]), distance, contact, key))
+            interface = distances is self.distances and bool(self.interface[pair])
+            marks.append(Mark(pair, rank, float(scores[pair]), distance, contact, key, interface))
         return marks
 
     def name(self, pair: Pair) -> str:

@@ -54,7 +54,7 @@ def structure_view(
         ends = {"start": residues[link.i].position, "end": residues[link.j].position}
         view.addCylinder(ends | link.style)
     view.setView([0, 0, 0, 0, *orientation(prediction)])
-    view.zoomTo({"model": 0, "resi": models[0].domain})
+    view.zoomTo({"model": 0, **models[0].domain})
     # py3Dmol draws as a side effect and returns nothing, so IPython would add the view's repr.
     view._ipython_display_ = view.show
     return view

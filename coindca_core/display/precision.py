@@ -14,7 +14,7 @@ from coindca_core.support.arrays import Floats
 def by_rank(shown: Shown, rankings: Mapping[str, Floats]) -> dict[str, Floats]:
     """For each matrix of scores, the share of contacts among its best 1, 2, 3... pairs."""
     judged = shown.eligible & ~np.isnan(shown.distances)
-    count = max(2 * len(shown.prediction.target.numbering.chain), len(shown.best))
+    count = max(2 * shown.prediction.target.numbering.length, len(shown.best))
     curves: dict[str, Floats] = {}
     for name, scores in rankings.items():
         hits = shown.distances[rank_pairs(scores, judged)][:count] < shown.display.cutoff

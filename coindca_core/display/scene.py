@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from coindca_core.display.marks import Mark, Shown
-from coindca_core.prediction.mapped import MappedStructure
+from coindca_core.prediction.mapped import Copy, MappedStructure
 from coindca_core.prediction.result import Prediction
 from coindca_core.support import colours
 from coindca_core.support.errors import InputError
@@ -29,7 +29,7 @@ class Model:
     name, pdb, colour
         Its family's name, its PDB text, and the colour of its cartoon.
     domain
-        The residue numbers from the family's first column to its last.
+        3Dmol's selection of the residues from the family's first column to its last.
     rmsd
         That of its superposition on the target in Å, or None for the target itself.
     """
@@ -37,7 +37,7 @@ class Model:
     name: str
     pdb: str
     colour: str
-    domain: list[int]
+    domain: dict[str, Any]
     rmsd: float | None = None
 
     @property
@@ -50,39 +50,46 @@ class Model:
         trace = {"cartoon": {"color": self.colour, "style": "trace", "thickness": 0.12}}
         cartoon = {"cartoon": {"color": self.colour, "arrows": True, "thickness": 0.2}}
         if self.rmsd is None:
-            return [({}, trace), ({"resi": self.domain}, cartoon)]
+            return [({}, trace), (self.domain, cartoon)]
         tube = {"cartoon": {"color": self.colour, "style": "trace", "thickness": 0.2}}
-        return [({}, {}), ({"resi": self.domain}, tube)]
+        return [({}, {}), (self.domain, tube)]
 
 
 @dataclass(frozen=True)
 class Residue:
-    """One of the target's resolved residues: its label, author's number and Cα position."""
+    """One of the target's resolved residues: its label, chain, author's number and Cα position."""
 
     label: str
+    chain: str
     number: str
     position: dict[str, float]
 
 
 @dataclass(frozen=True)
 class Link:
-    """A rod between the Cα atoms of the residues with indices `i` and `j`."""
+    """A rod between the Cα atoms of the residues with indices `i` and `j`.
+
+    At an interface, `j` is in the `copy` with that number, counted from 1, at the point `end`.
+    """
 
     i: int
     j: int
     colour: str
     radius: float
     dashed: bool
+    copy: int = 0
+    end: dict[str, float] | None = None
 
     @property
     def style(self) -> dict[str, Any]:
-        """3Dmol's description of the cylinder, but for its ends."""
+        """3Dmol's description of the cylinder, but for its ends in the target."""
+        end = {"end": self.end} if self.end else {}
         dashes = {"dashed": self.dashed, "dashLength": 0.9, "gapLength": 0.5}
-        return {"color": self.colour, "radius": self.radius, **dashes}
+        return {"color": self.colour, "radius": self.radius, **dashes, **end}
 
 
 def scene_models(prediction: Prediction, superposed: Sequence[str]) -> list[Model]:
-    """The target's chain, then those of the named auxiliaries, moved onto it."""
+    """The target's chain, then those of the named auxiliaries, moved onto it, then its copies."""
     from coindca_core.prediction.mapped import superpose
 
     fixed = _structure(prediction)
@@ -96,6 +103,8 @@ def scene_models(prediction: Prediction, superposed: Sequence[str]) -> list[Mode
         transform, rmsd = superpose(auxiliary.structure, fixed, auxiliary.column_map.partners)
         pdb, domain = auxiliary.structure.pdb(transform), _domain(auxiliary.structure)
         models.append(Model(name, pdb, available[name], domain, rmsd))
+    for number, copy in enumerate(fixed.copies, start=1):
+        models.append(Model(f"copy {number}", _trace(copy, fixed), colours.INTERFACE, {}, 0.0))
     return models
 
 
@@ -108,8 +117,9 @@ def superposable(prediction: Prediction) -> dict[str, str]:
 def scene_residues(prediction: Prediction) -> dict[int, Residue]:
     """The target's resolved residues, by index."""
     structure, labels = _structure(prediction), prediction.target.numbering.labels
+    chains = structure.written_chains
     return {
-        index: Residue(labels[index], number, dict(zip("xyz", point, strict=True)))
+        index: Residue(labels[index], chains[index], number, dict(zip("xyz", point, strict=True)))
         for index, (number, point) in enumerate(
             zip(structure.numbers, structure.ca.astype(float).round(3).tolist(), strict=True)
         )
@@ -119,7 +129,7 @@ def scene_residues(prediction: Prediction) -> dict[int, Residue]:
 
 def scene_links(shown: Shown) -> list[Link]:
     """A rod for each contact shown whose residues are resolved: thin and dashed if it is wrong."""
-    return [_link(mark) for mark in shown.marks if mark.contact is not None]
+    return [_link(mark, shown) for mark in shown.marks if mark.contact is not None]
 
 
 def orientation(prediction: Prediction) -> list[float]:
@@ -141,13 +151,36 @@ def library_source() -> str:
     return (Path(__file__).with_name("3dmol") / "3Dmol-min.js").read_text(encoding="utf-8")
 
 
-def _domain(structure: MappedStructure) -> list[int]:
-    numbers = [int(number.rstrip(ascii_letters)) for number in structure.numbers if number]
-    return list(range(min(numbers), max(numbers) + 1))
+def _domain(structure: MappedStructure) -> dict[str, Any]:
+    chains: dict[str, list[int]] = {}
+    for chain, number in zip(structure.written_chains, structure.numbers, strict=True):
+        if number:
+            chains.setdefault(chain, []).append(int(number.rstrip(ascii_letters)))
+    spans = {chain: list(range(min(each), max(each) + 1)) for chain, each in chains.items()}
+    return {"or": [{"chain": chain, "resi": span} for chain, span in spans.items()]}
 
 
-def _link(mark: Mark) -> Link:
-    return Link(*mark.pair, mark.key.colour, 0.12 if mark.wrong else 0.18, mark.wrong)
+def _trace(copy: Copy, structure: MappedStructure) -> str:
+    """A copy's Cα atoms as PDB text, numbered like the structure's own."""
+    lines = []
+    for point, number in zip(copy.ca, structure.numbers, strict=True):
+        if number and np.isfinite(point).all():
+            plain = number.rstrip(ascii_letters)
+            place = "".join(f"{value:8.3f}" for value in point)
+            residue = f"UNK A{plain:>4}{number[len(plain) :]:1}"
+            lines.append(f"ATOM  {len(lines) + 1:5}  CA  {residue}   {place}  1.00  0.00\n")
+    return "".join(lines)
+
+
+def _link(mark: Mark, shown: Shown) -> Link:
+    if not mark.interface:
+        return Link(*mark.pair, mark.key.colour, 0.12 if mark.wrong else 0.18, mark.wrong)
+    structure = _structure(shown.prediction)
+    (i, j), distances = mark.pair, structure.to_copies(shown.display.atom)
+    copy, swapped = divmod(int(np.nanargmin(distances[:, [i, j], [j, i]])), 2)
+    i, j = (j, i) if swapped else (i, j)
+    end = dict(zip("xyz", structure.copies[copy].ca[j].round(3).tolist(), strict=True))
+    return Link(i, j, mark.key.colour, 0.18, False, copy + 1, end)
 
 
 def _structure(prediction: Prediction) -> MappedStructure:

@@ -9,7 +9,14 @@ from typing import Any
 
 from coindca_core.display.choices import Display
 from coindca_core.display.marks import Shown
-from coindca_core.display.scene import Link, Model, scene_links, scene_models, scene_residues
+from coindca_core.display.scene import (
+    Link,
+    Model,
+    Residue,
+    scene_links,
+    scene_models,
+    scene_residues,
+)
 from coindca_core.prediction.result import Prediction
 from coindca_core.support.errors import InputError
 
@@ -35,12 +42,15 @@ def viewer_files(prediction: Prediction, program: str, **display: Any) -> dict[s
     shown = Shown(prediction, Display(**display))
     # Users' names never enter a script as they stand: both programs run code.
     models = {
-        f"aux{place}_{_word(model.name)}" if place else "target": model
+        "target"
+        if not place
+        else f"aux{place}_{_word(model.name)}"
+        if model.domain
+        else _word(model.name): model
         for place, model in enumerate(scene_models(prediction, shown.display.superpose))
     }
-    numbers = {index: each.number for index, each in scene_residues(prediction).items()}
     script, write = writers[program]
-    lines = write(models, _groups(shown), numbers)
+    lines = write(models, _groups(shown), scene_residues(prediction))
     return {
         script: "".join(f"{line}\n" for line in lines),
         **{f"{name}.pdb": model.pdb for name, model in models.items()},
@@ -51,20 +61,30 @@ def _word(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9]+", "_", text).strip("_")[:40]
 
 
+def _is_complex(residues: dict[int, Residue]) -> bool:
+    return len({residue.chain for residue in residues.values()}) > 1
+
+
 def _groups(shown: Shown) -> _Groups:
     """The rods that look alike, under a name that says what they are."""
     labels = {key.colour: _word(key.label.replace("≥", "from")) for key in shown.legend}
 
     def name(link: Link) -> str:
-        return f"{'false' if link.dashed else 'true'}_{labels[link.colour]}"
+        kind = "false" if link.dashed else "interface" if link.copy else "true"
+        return f"{kind}_{labels[link.colour]}"
 
     return {key: list(run) for key, run in groupby(sorted(scene_links(shown), key=name), name)}
 
 
-def _pymol(models: dict[str, Model], groups: _Groups, numbers: dict[int, str]) -> Iterator[str]:
-    def atom(index: int) -> str:
+def _pymol(
+    models: dict[str, Model], groups: _Groups, residues: dict[int, Residue]
+) -> Iterator[str]:
+    def atom(index: int, copy: int = 0) -> str:
+        model = f"copy_{copy}" if copy else "target"
+        if not copy and _is_complex(residues):
+            model += f" and chain {residues[index].chain}"
         # An unescaped minus sign would mean a range.
-        return "target and name CA and resi " + numbers[index].replace("-", "\\-")
+        return f"{model} and name CA and resi " + residues[index].number.replace("-", "\\-")
 
     yield "# Contacts predicted by CoinDCA. In this folder, run: pymol contacts.pml"
     for name, model in models.items():
@@ -72,7 +92,7 @@ def _pymol(models: dict[str, Model], groups: _Groups, numbers: dict[int, str]) -
         yield f"show_as cartoon, {name}"
         yield f"color 0x{model.colour[1:]}, {name}"
     for name, links in groups.items():
-        yield from (f"distance {name}, {atom(link.i)}, {atom(link.j)}" for link in links)
+        yield from (f"distance {name}, {atom(link.i)}, {atom(link.j, link.copy)}" for link in links)
         yield f"set dash_color, 0x{links[0].colour[1:]}, {name}"
         yield f"set dash_radius, {links[0].radius}, {name}"
         yield f"set dash_gap, {0.4 if links[0].dashed else 0}, {name}"
@@ -80,7 +100,14 @@ def _pymol(models: dict[str, Model], groups: _Groups, numbers: dict[int, str]) -
     yield from ("bg_color white", "orient target")
 
 
-def _chimerax(models: dict[str, Model], groups: _Groups, numbers: dict[int, str]) -> Iterator[str]:
+def _chimerax(
+    models: dict[str, Model], groups: _Groups, residues: dict[int, Residue]
+) -> Iterator[str]:
+    def atom(index: int, copy: int = 0) -> str:
+        model = 1001 + (list(models).index(f"copy_{copy}") if copy else 0)
+        chain = f"/{residues[index].chain}" if not copy and _is_complex(residues) else ""
+        return f"#{model}{chain}:{residues[index].number}@CA"
+
     yield "# Contacts predicted by CoinDCA. Open this file in ChimeraX."
     for number, (name, model) in enumerate(models.items(), start=1):
         yield f"open {name}.pdb id {1000 + number}"
@@ -92,7 +119,7 @@ def _chimerax(models: dict[str, Model], groups: _Groups, numbers: dict[int, str]
     for name, links in groups.items():
         for link in links:
             yield (
-                f"pbond #1001:{numbers[link.i]}@CA #1001:{numbers[link.j]}@CA name {name} "
+                f"pbond {atom(link.i)} {atom(link.j, link.copy)} name {name} "
                 f"color {link.colour} radius {link.radius} dashes {8 if link.dashed else 0}"
             )
     yield from ("set bgColor white", "view #1001")

@@ -3,45 +3,48 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 
+from coindca_core.inference.parameters import Parameters
 from coindca_core.protein.alphabet import STATES
 from coindca_core.support.errors import InputError
+from coindca_core.support.resources import available_memory
 
 _PROGRAM = 220e6  # Python, the libraries and the compiled kernels
 _TRIANGLE = 2 * STATES**2  # bytes in one packed float32 triangle, for each column squared
 _COUPLED = 0.88  # the usual share of the variables that screening leaves to the solver
 
 
-def estimate_memory(columns: Sequence[int], *, solver: str = "dual") -> float:
-    """The peak bytes of a process that solves families with so many kept `columns` together.
+def estimate_memory(
+    columns: Sequence[int], *, method: str = "refined", solver: str = "dual"
+) -> float:
+    """The peak bytes of a process that runs `method` on families with so many kept `columns`.
 
-    Each family holds its covariance, and four triangles over its coupled variables. The largest
-    also needs a square workspace, and under ADMM those of an eigendecomposition.
+    A family holds its covariance, and while it is solved, four triangles over its coupled
+    variables. The largest also needs a square workspace, and under ADMM those of an
+    eigendecomposition. Solved families keep their precision and their dual.
     """
     triangles = _TRIANGLE * np.square(columns, dtype=float)
-    workspace = (2 if solver == "dual" else 14) * triangles.max()
-    return float(_PROGRAM + triangles.sum() + _COUPLED**2 * (4 * triangles.sum() + workspace))
+    every, largest = triangles.sum(), triangles.max()
+    workspace = _COUPLED**2 * (2 if solver == "dual" else 14) * largest
+    alone = 3 * every + (4 * _COUPLED**2 - 2) * largest + workspace
+    together = (1 + 4 * _COUPLED**2) * every + workspace
+    arrays = {
+        "mi": 1.1 * every,
+        "mfdca": every + 5.6 * largest,
+        "plmdca": 0.1 * every + 2 * largest,
+        "psicov": alone,
+        "voting": alone,
+        "merge": alone + 3 * triangles[0] * (len(columns) > 1),
+    }
+    return float(_PROGRAM + arrays.get(method, together))
 
 
-def available_memory() -> float:
-    """The bytes this process could grow to: what is free, within any container's limit."""
-    import psutil
-
-    ceilings = [psutil.virtual_memory().available + psutil.Process().memory_info().rss]
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):
-        try:
-            ceilings.append(int(Path("/sys/fs/cgroup", name).read_text()))
-        except (OSError, ValueError):
-            continue
-    return float(min(ceilings))
-
-
-def require_memory(name: str, columns: Sequence[int], *, solver: str) -> None:
+def require_memory(name: str, columns: Sequence[int], parameters: Parameters) -> None:
     """Raise `InputError`, with the figure and a remedy, if the run cannot fit."""
-    needed, available = estimate_memory(columns, solver=solver), available_memory()
+    needed = estimate_memory(columns, method=parameters.method, solver=parameters.solver)
+    available = available_memory()
     if needed <= available:
         return
     target, *auxiliaries = columns

@@ -78,7 +78,7 @@ class Parameters:
     0.001
     >>> Parameters(alpha=-1)
     Traceback (most recent call last):
-    coindca_core.errors.InputError: alpha must be a number from 0 to 1, not -1.
+    coindca_core.support.errors.InputError: alpha must be a number from 0 to 1, not -1.
     """
 
     method: str = _setting("refined", "Method", "How pairs are ranked.", choices=tuple(METHODS))

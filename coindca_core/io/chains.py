@@ -3,29 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections.abc import Iterator
 from itertools import pairwise
 
 import gemmi
 import numpy as np
 
+from coindca_core.io.dialects import parent_residue
 from coindca_core.protein.alphabet import AMINO_ACIDS
 from coindca_core.protein.geometry import MAX_STEP, steps
 from coindca_core.protein.structure import ATOMS, Chain
 from coindca_core.support.arrays import Floats, Ints
 
-# Amber's, CHARMM's and GROMACS's names for protonation states.
-_FORCE_FIELD_NAMES = {
-    name: letter
-    for letter, names in {
-        "C": "CYX CYM",
-        "D": "ASH",
-        "E": "GLH",
-        "H": "HID HIE HIP HSD HSE HSP",
-        "K": "LYN LSN",
-    }.items()
-    for name in names.split()
-}
+_LAST_OXYGENS = ("OXT", "OT2", "OC2", "O2")
+_SIGNATURE = 12  # So many residues that repeat the start of a chain begin a copy of it.
 _SAME_PLACE = 2.0  # Å. Two Cα atoms this close are alternatives for one residue.
 _LONGEST_LOOP = 50  # A greater jump in numbers marks a new segment, and does not count residues.
 
@@ -33,23 +24,36 @@ _LONGEST_LOOP = 50  # A greater jump in numbers marks a new segment, and does no
 def protein_residues(parsed: gemmi.Structure) -> dict[str, list[gemmi.Residue]]:
     """Copies of the amino acids of each chain in the first model, in one conformation.
 
-    A segment id stands in for a blank chain id. Where numbers start again under one id, a second
-    chain begins, whose id ends in ``#2``.
+    A segment id stands in for a blank chain id. A second chain under one id gets the ending ``#2``.
     """
-    chains: dict[str, list[gemmi.Residue]] = {}
-    copies: Counter[str] = Counter()
-    numbers: dict[str, set[str]] = {}
+    named: dict[str, list[gemmi.Residue]] = {}
     for part in parsed[0]:
         for residue in _amino_acids(part):
-            name = part.name.strip() or residue.segment.strip()
-            chain_id = f"{name}#{copies[name]}" if copies[name] > 1 else name
-            repeated = str(residue.seqid) in numbers.get(chain_id, ())
-            if not copies[name] or (repeated and _apart(chains[chain_id][-1], residue) > MAX_STEP):
-                copies[name] += 1
-                chain_id = f"{name}#{copies[name]}" if copies[name] > 1 else name
-            chains.setdefault(chain_id, []).append(residue)
-            numbers.setdefault(chain_id, set()).add(str(residue.seqid))
-    return chains
+            named.setdefault(part.name.strip() or residue.segment.strip(), []).append(residue)
+    return {
+        f"{name}#{number}" if number > 1 else name: chain
+        for name, residues in named.items()
+        for number, chain in enumerate(_split(residues, is_named=bool(name)), start=1)
+    }
+
+
+def _split(residues: list[gemmi.Residue], *, is_named: bool) -> Iterator[list[gemmi.Residue]]:
+    """Part chains at a break where the numbers start again, or the sequence does.
+
+    Without an id, a terminal oxygen ends a chain too.
+    """
+    names = [parent_residue(residue.name) for residue in residues]
+    start, numbers = 0, set[str]()
+    for place, residue in enumerate(residues):
+        if place and _apart(residues[place - 1], residue) > MAX_STEP:
+            ahead = names[place : place + _SIGNATURE]
+            is_copy = len(set(ahead)) > 3 and ahead == names[start : start + _SIGNATURE]
+            ended = not is_named and any(name in residues[place - 1] for name in _LAST_OXYGENS)
+            if str(residue.seqid) in numbers or is_copy or ended:
+                yield residues[start:place]
+                start, numbers = place, set()
+        numbers.add(str(residue.seqid))
+    yield residues[start:]
 
 
 def _amino_acids(part: gemmi.Chain) -> list[gemmi.Residue]:
@@ -69,7 +73,7 @@ def _amino_acids(part: gemmi.Chain) -> list[gemmi.Residue]:
 
 
 def _is_known(name: str) -> bool:
-    return name in _FORCE_FIELD_NAMES or gemmi.find_tabulated_residue(name).is_amino_acid()
+    return gemmi.find_tabulated_residue(parent_residue(name)).is_amino_acid()
 
 
 def _could_be_amino_acid(residue: gemmi.Residue) -> bool:
@@ -131,9 +135,8 @@ def read_chain(
 
 
 def _letter(name: str, parents: dict[str, str]) -> str:
-    name = parents.get(name) or name
-    info = gemmi.find_tabulated_residue(name)
-    letter = _FORCE_FIELD_NAMES.get(name, info.one_letter_code.upper())
+    name = parent_residue(parents.get(name) or name)
+    letter = gemmi.find_tabulated_residue(name).one_letter_code.upper()
     return letter if _is_known(name) and letter in AMINO_ACIDS + "UO" else "X"
 
 

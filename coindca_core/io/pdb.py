@@ -1,41 +1,53 @@
-"""Write one chain of a structure as a PDB file that any viewer can draw."""
+"""Write chains of a structure as a PDB file that any viewer can draw."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 
 import gemmi
 import numpy as np
 
 from coindca_core.io.chains import protein_residues
+from coindca_core.io.dialects import parent_residue
+from coindca_core.io.periodic import make_whole
 from coindca_core.io.structures import parse
 from coindca_core.protein.secondary import secondary_structure
 from coindca_core.protein.structure import Structure
 from coindca_core.support.arrays import Floats
 
 
-def chain_pdb(structure: Structure, chain_id: str, transform: Floats | None = None) -> str:
-    """The chain's heavy atoms, with HELIX and SHEET records worked out from the coordinates."""
-    chain = gemmi.Chain(chain_id if len(chain_id) == 1 else "A")
-    chain.append_residues(protein_residues(parse(structure.text, structure.name))[chain_id])
-    for residue in chain:
-        residue.het_flag = "A"  # Viewers break the cartoon at a HETATM, such as MSE.
-        residue.name = residue.name if len(residue.name) <= 3 else "UNK"
-        for atom in residue:
-            atom.aniso = gemmi.SMat33f(0, 0, 0, 0, 0, 0)
+def chains_pdb(
+    structure: Structure, written: Mapping[str, str], transform: Floats | None = None
+) -> str:
+    """Some chains' heavy atoms, with HELIX and SHEET records worked out from the coordinates.
 
+    `written` gives the one-letter id under which to write each chain.
+    """
+    parsed = parse(structure.text, structure.name)
+    every = protein_residues(parsed)
     single = gemmi.Structure()
-    single.add_model(gemmi.Model(1)).add_chain(chain)
+    model = single.add_model(gemmi.Model(1))
+    for own in (each for each in structure.chains if each.id in written):
+        make_whole(every[own.id], parsed.cell)
+        chain = gemmi.Chain(written[own.id])
+        chain.append_residues(every[own.id])
+        for residue in chain:
+            residue.het_flag = "A"  # Viewers break the cartoon at a HETATM, such as MSE.
+            residue.name = name if len(name := parent_residue(residue.name)) <= 3 else "UNK"
+            for atom in residue:
+                atom.aniso = gemmi.SMat33f(0, 0, 0, 0, 0, 0)
+        model.add_chain(chain)
+        annotate(single, chain, secondary_structure(own))
     if transform is not None:
         rows = np.asarray(transform, dtype=float)[:3]
         motion = gemmi.Transform(gemmi.Mat33(rows[:, :3].tolist()), gemmi.Vec3(*rows[:, 3]))
-        single[0].transform_pos_and_adp(motion)
-    states = secondary_structure(next(each for each in structure.chains if each.id == chain_id))
-    _annotate(single, chain, states)
+        model.transform_pos_and_adp(motion)
     return single.make_pdb_string(gemmi.PdbWriteOptions(cryst1_record=False))
 
 
-def _annotate(single: gemmi.Structure, chain: gemmi.Chain, states: str) -> None:
+def annotate(single: gemmi.Structure, chain: gemmi.Chain, states: str) -> None:
+    """Record the helices and strands of one of a structure's chains."""
     for run in re.finditer("H+|E+", states):
         ends = [
             gemmi.AtomAddress(chain.name, residue.seqid, residue.name, "")

@@ -23,7 +23,7 @@ Source = str | os.PathLike[str] | BinaryIO
 
 _SUFFIXES = re.compile(
     r"(\.(gz|bgz|bz2|xz|zip|txt|fasta|fas|fa|faa|afa|mfa|fst|seq|pir|a2m|a3m|aln|msa|psicov|sto|stk"
-    r"|sth|stockholm|clustal|clw|clu|phylip|phy|msf|pdb|ent|cif|mmcif))+$",
+    r"|sth|stockholm|clustal|clw|clu|phylip|phy|msf|pdb|ent|cif|mmcif|gro|crd|nex|nexus|meg))+$",
     re.IGNORECASE,
 )
 _WEB_PAGE = re.compile(
@@ -247,6 +247,8 @@ def _check_kind(start: str, name: str) -> None:
             raise InputError(f"{name}: {problem}")
     # Control-A is left out: NCBI joins the names of identical sequences with it.
     if len(re.findall(r"[\x02-\x08\x0e-\x19\x1c-\x1f]", start)) > 0.01 * len(start):
+        if re.search(r"(?i)\.(dcd|xtc|trr|tpr|nc|ncrst)$", name):
+            raise InputError(f"{name}: is a binary simulation file. Export one frame as PDB.")
         raise InputError(f"{name}: is a binary file. Give a text file, plain or compressed.")
 
 

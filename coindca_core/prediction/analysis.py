@@ -19,7 +19,7 @@ from coindca_core.io.alignments import as_family
 from coindca_core.io.text import as_list
 from coindca_core.prediction.arguments import FamilyLike, as_prior
 from coindca_core.prediction.assembly import assemble
-from coindca_core.prediction.mapped import StructureLike, lay_structures
+from coindca_core.prediction.laying import StructureLike, lay_structures
 from coindca_core.prediction.result import Prediction
 from coindca_core.protein.family import Family
 from coindca_core.support.arrays import Floats
@@ -93,7 +93,9 @@ class Analysis:
         own_prior = None if prior is None else as_prior(prior, families[0])
         given = _given_maps(family_alignment, families)
         with self._lock:
-            structures = lay_structures(families, structure, auxiliary_structures, self._cache)
+            structures = lay_structures(
+                families, structure, auxiliary_structures, parameters.columns, self._cache
+            )
             statistics = [
                 self._statistics(family, parameters, monitor, is_target=index == 0)
                 for index, family in enumerate(families)
@@ -102,7 +104,7 @@ class Analysis:
             matches = match_auxiliaries(statistics, given, parameters, self._cache)
             problem = Problem.of(statistics, matches, own_prior, parameters, self._cache, monitor)
             sizes = [len(family.kept) for family in problem.families]
-            require_memory(families[0].name, sizes, solver=parameters.solver)
+            require_memory(families[0].name, sizes, parameters)
             outcome = methods.score(problem)
             self._cache.finish_run()
         return assemble(families, statistics, structures, matches, problem, outcome)
@@ -121,7 +123,7 @@ class Analysis:
             monitor.report(f"Weighting {family.name}")
             rows, kept = select_rows(family, parameters, columns)
             if is_target:
-                require_memory(family.name, [len(kept)], solver=parameters.solver)
+                require_memory(family.name, [len(kept)], parameters)
             return summarise(rows, kept, parameters, monitor)
 
         settings = (getattr(parameters, name) for name in _PREPROCESSING)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Sequence
 from itertools import chain, count
@@ -39,8 +40,10 @@ def as_prior(prior: Floats | Source, target: Family) -> Floats:
     if isinstance(prior, str | os.PathLike) or hasattr(prior, "read"):
         from coindca_core.io.contact_files import read_contacts
 
-        contacts = read_contacts(cast("Source", prior), target)
+        contacts = read_contacts(cast("Source", prior), target, probabilities=True)
         name, prior = contacts.name, contacts.scores
+        if contacts.column:
+            logging.getLogger("coindca_core").info("%s: the prior is %s.", name, contacts.column)
     try:
         matrix = np.nan_to_num(np.array(prior, dtype=float), posinf=np.inf, neginf=-np.inf)
     except (TypeError, ValueError) as error:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from coindca_core.inference.parameters import Parameters
 from coindca_core.inference.statistics.summary import select_rows
 from coindca_core.io.contact_files import Contacts, read_contacts
 from coindca_core.io.text import Source
-from coindca_core.prediction.mapped import MappedStructure, map_structure
+from coindca_core.prediction.laying import map_structure
+from coindca_core.prediction.mapped import MappedStructure
 from coindca_core.protein.alphabet import encode
 from coindca_core.protein.contacts import CONTACT_DISTANCE, top_precisions
 from coindca_core.protein.family import Family, number_columns
@@ -29,7 +30,7 @@ class ExternalPrediction:
         self, *, atom: str = "CA", cutoff: float = CONTACT_DISTANCE
     ) -> dict[str, dict[str, float]]:
         """See `top_precisions`."""
-        distances = self.structure.distances(atom)
+        distances = self.structure.closest_distances(atom)
         return top_precisions(self.contacts.scores, distances, self.numbering, cutoff=cutoff)
 
 
@@ -39,17 +40,19 @@ def assess(
     family: Family | None = None,
     *,
     columns: tuple[int, int] | None = None,
+    atom: str = "CA",
+    cutoff: float = CONTACT_DISTANCE,
 ) -> ExternalPrediction:
     """Lay a contact file and a structure over `family`, or without one, over the chain itself."""
     family = family or _chain_as_family(structure)
     kept = select_rows(family, Parameters(), columns)[1]
-    contacts = read_contacts(source, family)
-    mapped = map_structure(structure, family)
+    contacts = read_contacts(source, family, atom=atom, cutoff=cutoff)
+    mapped = map_structure(structure, family, columns)
     if not mapped.matches:
         raise InputError(
             f"{structure.name}: does not match {family.name}. Give the structure of a member."
         )
-    numbering = replace(number_columns(family, kept, columns), structure_letters=mapped.letters)
+    numbering = mapped.number(number_columns(family, kept, columns))
     return ExternalPrediction(contacts, mapped, numbering)
 
 
@@ -65,6 +68,13 @@ def _chain_as_family(structure: Structure) -> Family:
     numbers: list[int | None] = [None] * len(chain.full_sequence)
     for position, number in zip(chain.positions, chain.numbers, strict=True):
         numbers[position] = int(number) if number.lstrip("-").isdigit() else None
-    reference = Reference(structure.name, chain.full_sequence, tuple(numbers))
-    residues = encode(chain.full_sequence)[None]
-    return Family(f"the sequence of {structure.name}", residues, reference=reference)
+    places = tuple(range(len(numbers)))
+    return sequence_as_family(
+        Reference(structure.name, chain.full_sequence, tuple(numbers), places)
+    )
+
+
+def sequence_as_family(sequence: Reference) -> Family:
+    """One row, which stands in for the alignment that a contact file was made from."""
+    residues = encode(sequence.letters)[None]
+    return Family(f"the sequence of {sequence.name}", residues, reference=sequence)

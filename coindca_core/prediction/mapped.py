@@ -1,41 +1,37 @@
-"""Lay a structure over a family's columns, and superpose two such structures."""
+"""A structure that is laid over a family's columns."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
+from string import ascii_uppercase
 
 import numpy as np
 
-from coindca_core.alignment.sequence import Placement, place_sequences
-from coindca_core.io.structures import as_structure
-from coindca_core.io.text import Source, as_list
-from coindca_core.protein.family import Family
-from coindca_core.protein.geometry import beta_carbons, fit
-from coindca_core.protein.secondary import secondary_structure
-from coindca_core.protein.structure import Chain, Structure
+from coindca_core.protein.geometry import apart, fit
+from coindca_core.protein.numbering import Numbering
+from coindca_core.protein.structure import Structure
 from coindca_core.support.arrays import Floats, Ints
-from coindca_core.support.cache import Cache
 from coindca_core.support.errors import InputError
 
-StructureLike: TypeAlias = Structure | Source | None
 
-_LOW_COVERAGE = 0.5
-_LOW_IDENTITY = 0.4
-_LOW_CONFIDENCE = 70
+@dataclass(frozen=True, eq=False)
+class Copy:
+    """Another copy of a mapped chain: its Cα and Cβ positions, columns × 3, NaN where unknown."""
+
+    ca: Floats
+    cb: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class MappedStructure:
-    """One chain laid over a family's columns. Get one from `map_structure`.
+    """A chain, or those of a complex, laid over a family's columns. Get one from `map_structure`.
 
     Attributes
     ----------
     structure
         The structure that was mapped.
     chain
-        The id of the chain that was used.
+        The id of the chain that was used, or of the first of several.
     letters, numbers
         For each column, the residue ("-" for none) and its author's number (None for none).
     ca, cb
@@ -50,6 +46,12 @@ class MappedStructure:
         Whether the chain belongs to the family. If not, every column is unknown.
     notes
         What the user should know about the file and the mapping.
+    positions
+        For each column, the place of its residue along the chain, resolved or not; -1 for none.
+    further
+        In a complex, the ids of the other chains that were used, each with its first column.
+    copies
+        The copies of a homo-oligomer that touch this one.
     """
 
     structure: Structure
@@ -63,6 +65,9 @@ class MappedStructure:
     identity: float
     matches: bool
     notes: tuple[str, ...] = field(repr=False)
+    positions: tuple[int, ...] = field(default=(), repr=False)
+    further: tuple[tuple[str, int], ...] = ()
+    copies: tuple[Copy, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         for array in (self.ca, self.cb, self.confidence):
@@ -84,76 +89,54 @@ class MappedStructure:
         if atom not in ("CA", "CB"):
             raise InputError(f"Distances are between 'CA' or 'CB' atoms, not {atom!r}.")
         points = self.ca if atom == "CA" else self.cb
-        return np.sqrt(sum(np.subtract.outer(axis, axis) ** 2 for axis in points.T))
+        return apart(points, points)
+
+    def to_copies(self, atom: str) -> Floats:
+        """Copies × columns × columns: from each residue here to each residue of the copy."""
+        points = [each.ca if atom == "CA" else each.cb for each in (self, *self.copies)]
+        distances = [apart(points[0], other) for other in points[1:]]
+        return np.reshape(distances, (-1, len(self.ca), len(self.ca)))
+
+    def interface_distances(self, atom: str) -> Floats:
+        """The least distance between each pair's residues in two copies; NaN where unknown."""
+        least = np.fmin.reduce(self.to_copies(atom), initial=np.nan)
+        return np.fmin(least, least.T)
+
+    def closest_distances(self, atom: str) -> Floats:
+        """`distances`, or `interface_distances` where those are shorter."""
+        own, between = self.distances(atom), self.interface_distances(atom)
+        return np.where(between < own, between, own)
+
+    def number(self, numbering: Numbering) -> Numbering:
+        """A family's `numbering` with this structure's residues."""
+        return replace(
+            numbering,
+            structure_letters=self.letters,
+            structure_numbers=self.numbers,
+            structure_positions=self.positions,
+            chain_starts=numbering.chain_starts or tuple(start for _, start in self.further),
+        )
+
+    @property
+    def written_chains(self) -> list[str]:
+        """For each column, the one-letter id that its chain has in `pdb`."""
+        starts = [start for _, start in self.further]
+        ids = list(self._written.values())
+        return [ids[place] for place in np.searchsorted(starts, range(len(self.ca)), side="right")]
+
+    @property
+    def _written(self) -> dict[str, str]:
+        ids = [self.chain, *(chain for chain, _ in self.further)]
+        return dict(zip(ids, ids if {*map(len, ids)} == {1} else ascii_uppercase, strict=False))
 
     def pdb(self, transform: Floats | None = None) -> str:
-        """The whole chain as a PDB file with HELIX and SHEET records, moved by a 4×4 `transform`.
+        """The whole chains as a PDB file with HELIX and SHEET records, moved by a 4×4 `transform`.
 
-        Residues keep the author's numbers. A chain id that is not one character becomes A.
+        Residues keep the author's numbers. Chain ids that are not one character become A, B...
         """
-        from coindca_core.io.pdb import chain_pdb
+        from coindca_core.io.pdb import chains_pdb
 
-        return chain_pdb(self.structure, self.chain, transform)
-
-
-def lay_structures(
-    families: Sequence[Family],
-    structure: StructureLike,
-    auxiliary_structures: Sequence[StructureLike],
-    cache: Cache | None = None,
-) -> list[MappedStructure | None]:
-    """Map the target's and the auxiliaries' structures, where given, to their families."""
-    auxiliaries = len(families) - 1
-    structures = [structure, *(as_list(auxiliary_structures) or [None] * auxiliaries)]
-    if len(structures) != len(families):
-        raise InputError(
-            f"There are {auxiliaries} auxiliaries and {len(structures) - 1} structures for them. "
-            "Give one for each, in the same order, with None for a family that has none."
-        )
-    return [
-        None if source is None else _lay(source, family, cache or Cache())
-        for source, family in zip(structures, families, strict=True)
-    ]
-
-
-def _lay(source: Structure | Source, family: Family, cache: Cache) -> MappedStructure:
-    structure = as_structure(source)
-    key = (
-        "structure",
-        structure.digest,
-        structure.name,
-        family.digest,
-        family.name,
-        family.reference,
-    )
-    return cache.get(key, lambda: map_structure(structure, family))
-
-
-def map_structure(structure: Structure, family: Family) -> MappedStructure:
-    """Find the residue of `structure` that stands in each column of `family`.
-
-    The chain's sequence is aligned to the family's profile. Unless a chain is selected, the best
-    match is used: the one most like the family's reference, or without one, like its profile.
-    """
-    chains = [chain for chain in structure.chains if structure.selected in (None, chain.id)]
-    placements = place_sequences([chain.full_sequence for chain in chains], family.residues)
-    candidates = zip(chains, placements, strict=True)
-    chain, placement = max(candidates, key=lambda pair: _merit(pair[0], pair[1], family))
-    residues = _resolved(chain, placement)
-    notes = _notes(chain, placement, family, rivals=len(chains) - 1)
-    return MappedStructure(
-        structure=structure,
-        chain=chain.id,
-        letters=_spread_letters(chain.sequence, residues),
-        numbers=tuple(chain.numbers[residue] if residue >= 0 else None for residue in residues),
-        ca=_spread(chain.atoms("CA"), residues),
-        cb=_spread(beta_carbons(chain), residues),
-        secondary=_spread_letters(secondary_structure(chain), residues),
-        confidence=None if chain.confidence is None else _spread(chain.confidence, residues),
-        identity=placement.identity,
-        matches=placement.matches,
-        notes=structure.notes + tuple(f"{structure.name}: {note}" for note in notes),
-    )
+        return chains_pdb(self.structure, self._written, transform)
 
 
 def superpose(
@@ -175,7 +158,7 @@ def superpose(
     rmsd
         In Å, over the common core: pairs that lie far apart are set aside.
     """
-    points = _spread(moving.ca, np.asarray(partners))
+    points = spread(moving.ca, np.asarray(partners))
     paired = ~np.isnan(points + fixed.ca).any(axis=1)
     if paired.sum() < 3:
         raise InputError(
@@ -185,57 +168,8 @@ def superpose(
     return fit(points[paired], fixed.ca[paired])
 
 
-def _resolved(chain: Chain, placement: Placement) -> Ints:
-    """For each column, the index of the chain's resolved residue, or -1."""
-    index = np.full(len(chain.full_sequence), -1)
-    index[chain.positions] = np.arange(len(chain.positions))
-    return np.where(placement.positions >= 0, index[placement.positions], -1)
-
-
-def _spread(values: Floats, indices: Ints) -> Floats:
-    spread = values[indices]
-    spread[indices < 0] = np.nan
-    return spread
-
-
-def _spread_letters(letters: str, indices: Ints) -> str:
-    return "".join(letters[index] if index >= 0 else "-" for index in indices)
-
-
-def _merit(chain: Chain, placement: Placement, family: Family) -> tuple[bool, int, float]:
-    """Ranks chains. Among copies of one protein, the most complete wins."""
-    residues = _resolved(chain, placement)
-    reference = family.reference.letters if family.reference else ""
-    letters = _spread_letters(chain.sequence, residues)
-    same = sum(a == b != "-" for a, b in zip(letters, reference, strict=False))
-    resolved = (residues >= 0).sum() / max((placement.positions >= 0).sum(), 1)
-    return placement.matches, same, placement.score * resolved
-
-
-def _notes(chain: Chain, placement: Placement, family: Family, *, rivals: int) -> Iterator[str]:
-    if not placement.matches:
-        subject = f"none of its {rivals + 1} chains is" if rivals else f"{chain.label} is not"
-        yield (
-            f"{subject} a member of the family {family.name}, so no distance is known. "
-            "Check that the structure and the chain are the right ones."
-        )
-        return
-    residues = _resolved(chain, placement)
-    residues = residues[residues >= 0]
-    if rivals:
-        yield f"using {chain.label}, the best match to {family.name} of {rivals + 1} chains."
-    if len(residues) < _LOW_COVERAGE * family.columns:
-        yield f"{chain.label} covers only {len(residues)} of the {family.columns} columns."
-    if placement.identity < _LOW_IDENTITY:
-        yield (
-            f"{chain.label} is a distant relative of {family.name} ({placement.identity:.0%} "
-            "identical to the closest row), so some residues may be misplaced."
-        )
-    if np.isnan(chain.atoms("N")).all() and np.isnan(chain.atoms("CB")).all():
-        yield f"{chain.label} has Cα atoms only, so its Cβ distances are Cα distances."
-    if chain.confidence is not None:
-        doubtful = (chain.confidence[residues] < _LOW_CONFIDENCE).sum()
-        yield (
-            f"this is a predicted model; {doubtful} of its {len(residues)} mapped residues have "
-            f"a pLDDT under {_LOW_CONFIDENCE}."
-        )
+def spread(values: Floats, indices: Ints) -> Floats:
+    """``values[indices]``, with NaN where an index is -1."""
+    chosen = values[indices]
+    chosen[indices < 0] = np.nan
+    return chosen

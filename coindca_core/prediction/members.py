@@ -62,6 +62,10 @@ class Member:
             return np.full((self.family.columns,) * 2, np.nan)
         return self.structure.distances(atom)
 
+    def closest_distances(self, atom: str = "CA") -> Floats:
+        """`distances`, or those between the copies of a homo-oligomer where they are shorter."""
+        return self.structure.closest_distances(atom) if self.structure else self.distances(atom)
+
     def couplings(self, i: int, j: int) -> Floats | None:
         """The 20×20 couplings of two 0-based columns, or None if they were not estimated.
 
@@ -74,12 +78,15 @@ class Member:
 
     def with_structure(self, structure: MappedStructure | None) -> Self:
         """The same member with another structure, or none."""
-        usable = structure if structure is not None and structure.matches else None
         numbering = replace(
             self.numbering,
-            structure_letters=usable.letters if usable else "",
-            structure_numbers=usable.numbers if usable else (),
+            structure_letters="",
+            structure_numbers=(),
+            structure_positions=(),
+            chain_starts=self.family.chain_starts,
         )
+        if structure is not None and structure.matches:
+            numbering = structure.number(numbering)
         return replace(self, structure=structure, numbering=numbering)
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from coindca_core.inference.catalogue import METHODS
 from coindca_core.inference.parameters import Parameters
 from coindca_core.prediction.conservation import Conservation, measure_conservation
-from coindca_core.prediction.mapped import lay_structures
+from coindca_core.prediction.laying import lay_structures
 from coindca_core.prediction.members import Auxiliary, Member
 from coindca_core.protein.contacts import (
     CONTACT_DISTANCE,
@@ -72,6 +73,19 @@ class Prediction:
                 f"{self.target.name} is shallow (Meff {self.target.meff:.0f}), so its own "
                 "couplings are mostly noise. More sequences or deeper relatives would help."
             )
+        if starts := self.target.numbering.chain_starts:
+            ends = pairwise([0, *starts, len(self.scores)])
+            notes.append(
+                f"{self.target.name} joins {len(starts) + 1} chains (columns "
+                f"{', '.join(f'{start + 1}-{end}' for start, end in ends)}). The learned models "
+                "were not trained on pairs between chains, so their probabilities there are only "
+                "a guide."
+            )
+        if self.target.structure and self.target.structure.copies:
+            notes.append(
+                f"{self.target.structure.name} is a homo-oligomer. A pair that touches only "
+                "between its copies is an interface contact, and counts as right."
+            )
         members = (self.target, *self.auxiliaries)
         notes += [note for m in members if m.structure for note in m.structure.notes]
         return notes + [f"{m.name}: {note}" for m in members for note in m.family.notes]
@@ -99,7 +113,10 @@ class Prediction:
         - ``separation``, ``score``;
         - ``conservation_level``: missing where no auxiliary can judge the pair;
         - ``conservation``, ``conservation_basis``, ``supporting_families``;
-        - ``distance`` in Å, and ``contact``: missing where the structure does not tell.
+        - ``distance`` in Å, and ``contact``: missing where the structure does not tell;
+        - ``interface_distance``, ``interface``: in a homo-oligomer, the distance between copies,
+          and whether the pair touches only there;
+        - ``chain_i``, ``chain_j``: in a complex. Pairs between chains have no separation.
         """
         from coindca_core.prediction.tables import contact_table
 
@@ -119,7 +136,7 @@ class Prediction:
         """The share of true contacts in the top L/10, L/5, L/2 and L, for each range."""
         if not self.target.has_structure:
             raise InputError(f"{self.target.name}: precision needs a structure that matches it.")
-        distances = self.target.distances(atom)
+        distances = self.target.closest_distances(atom)
         return precision_table(self.scores, distances, self.target.numbering, cutoff=cutoff)
 
     def with_structures(
@@ -129,7 +146,9 @@ class Prediction:
     ) -> Prediction:
         """The same scores with other structures: the target's, and one or None per auxiliary."""
         members = (self.target, *self.auxiliaries)
-        mapped = lay_structures([m.family for m in members], structure, auxiliary_structures)
+        mapped = lay_structures(
+            [m.family for m in members], structure, auxiliary_structures, self.parameters.columns
+        )
         return replace(
             self,
             target=self.target.with_structure(mapped[0]),

@@ -25,7 +25,9 @@ def contact_table(
     i, j = pairs
     judged = conservation.known[:, i, j].any(axis=0)
     distances = target.distances(atom)[i, j]
-    labels = np.array(numbering.labels)
+    separations = numbering.separations[i, j]
+    touches = target.closest_distances(atom)[i, j] < cutoff
+    labels = np.array(numbering.residues)
     numbers = pd.array(numbering.structure_numbers or [None] * len(labels), dtype="string")
     supporters = np.full(len(i), "", dtype=object)
     for name, contacts in zip(conservation.names, conservation.contacts[:, i, j], strict=True):
@@ -39,16 +41,23 @@ def contact_table(
             "residue_j": labels[j],
             "structure_residue_i": numbers[i],
             "structure_residue_j": numbers[j],
-            "separation": numbering.separations[i, j],
+            "separation": separations,
             "score": scores[i, j],
             "conservation_level": pd.arrays.IntegerArray(conservation.levels[i, j], ~judged),
             "conservation": conservation.statuses[i, j],
             "conservation_basis": conservation.basis,
             "supporting_families": supporters,
             "distance": distances,
-            "contact": pd.arrays.BooleanArray(distances < cutoff, np.isnan(distances)),
+            "contact": pd.arrays.BooleanArray(touches, np.isnan(distances)),
         }
     )
+    if target.structure and target.structure.copies:
+        table["interface_distance"] = target.structure.interface_distances(atom)[i, j]
+        table["interface"] = table["contact"] & ~(distances < cutoff)
+    if numbering.chain_starts:
+        chains = np.array(numbering.chain_names)
+        table["separation"] = pd.arrays.IntegerArray(separations, chains[i] != chains[j])
+        table["chain_i"], table["chain_j"] = chains[i], chains[j]
     return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="rank"))
 
 

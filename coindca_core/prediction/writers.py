@@ -23,17 +23,17 @@ def csv(prediction: Prediction, top: int | None, atom: str, cutoff: float | None
     """`Prediction.table`, with its rank."""
     cutoff = CONTACT_DISTANCE if cutoff is None else cutoff
     table = prediction.table(top=top, atom=atom, cutoff=cutoff).reset_index()
-    table = table.assign(
-        score=_decimals(table["score"].to_numpy()), distance=table["distance"].round(3)
-    )
+    table = table.assign(score=_decimals(table["score"].to_numpy())).round(3)
     cells = table.astype(object).where(table.notna(), None)
     return format_table([list(table.columns), *cells.itertuples(index=False)])
 
 
 def psicov(prediction: Prediction, top: int | None) -> str:
-    """``i j 0 8 score``, best first, for all of the input's columns at least 5 apart."""
-    columns = prediction.target.numbering.columns
-    distant = np.abs(columns[:, None] - columns) >= _PSICOV_SEPARATION
+    """``i j 0 8 score``, best first, by column, for the pairs at least 5 apart."""
+    numbering = prediction.target.numbering
+    columns, distant = numbering.columns, numbering.pairs(_PSICOV_SEPARATION)
+    if not (numbering.reference or numbering.structure_letters or numbering.chain_starts):
+        distant = np.abs(columns[:, None] - columns) >= _PSICOV_SEPARATION  # as PSICOV lists them
     i, j = (side[:top] for side in rank_pairs(prediction.scores, distant))
     lines = zip(
         columns[i].tolist(), columns[j].tolist(), _decimals(prediction.scores[i, j]), strict=True
@@ -66,6 +66,11 @@ def casp(prediction: Prediction, top: int | None) -> str:
         f"METHOD CoinDCA, method {method.name}",
         f"REMARK The values are {meaning}.",
         f"REMARK The sequence is the {'query' if residues.of_query else 'consensus'}.",
+        *(
+            ["REMARK The chains are numbered as one."]
+            if prediction.target.numbering.chain_starts
+            else []
+        ),
         "MODEL 1",
         *_sequence_lines(letters),
         *(
@@ -100,28 +105,44 @@ def evcouplings(prediction: Prediction, top: int | None) -> str:
     rows = [
         [*pair, 0, *[score] * len(names)] for *pair, score in residues.rows(prediction.scores, i, j)
     ]
+    if prediction.target.numbering.chain_starts:
+        segments = [f"{name}_1" for name in prediction.target.numbering.chain_names]
+        for row, a, b in zip(rows, i.tolist(), j.tolist(), strict=True):
+            row[0], row[2] = (residues.numbers[at] - residues.offsets[at] for at in (a, b))
+            row += [segments[a], segments[b]]
+        names += ["segment_i", "segment_j"]
     return format_table([["i", "A_i", "j", "A_j", "fn", *names], *rows])
 
 
 @dataclass(frozen=True, eq=False)
 class _Residues:
-    """A number (0 for none) and a letter for each index: the query's, or else the consensus's."""
+    """A number (0 for none) and a letter for each index: the query's, or else the consensus's.
+
+    The numbers run on through a complex: `offsets` is what was added to each chain's own.
+    """
 
     numbers: list[int]
     letters: str
     of_query: bool
+    offsets: list[int]
+    inside: Bools
 
     @classmethod
     def of(cls, prediction: Prediction) -> _Residues:
         numbering = prediction.target.numbering
-        query = numbering.reference
-        if query and all(number is None or number > 0 for number in query.numbers):
-            return cls([number or 0 for number in query.numbers], query.letters, True)
-        return cls(numbering.columns.tolist(), numbering.consensus.replace("-", "X"), False)
+        if (joined := numbering.query_numbers()) and numbering.reference:
+            numbers, offsets = joined
+            if all(number is None or number > 0 for number in numbers):
+                own = [number or 0 for number in numbers]
+                return cls(own, numbering.reference.letters, True, offsets, np.array(own) > 0)
+        offsets = np.array([0, *numbering.chain_starts])[numbering.chain_numbers].tolist()
+        inside = np.isin(numbering.columns - 1, numbering.chain) | (not numbering.structure_letters)
+        letters = numbering.consensus.replace("-", "X")
+        return cls(numbering.columns.tolist(), letters, False, offsets, inside)
 
     @property
     def pairs(self) -> Bools:
-        return np.outer(self.numbers, self.numbers) > 0
+        return np.outer(*[self.inside & (np.array(self.numbers) > 0)] * 2)
 
     def rows(self, scores: Floats, i: Ints, j: Ints) -> Iterator[tuple[int, str, int, str, str]]:
         for a, b, score in zip(i.tolist(), j.tolist(), _decimals(scores[i, j]), strict=True):

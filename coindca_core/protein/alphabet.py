@@ -8,6 +8,9 @@ AMINO_ACIDS = "ARNDCQEGHILKMFPSTWYV"
 LETTERS = AMINO_ACIDS + "-"
 GAP = len(AMINO_ACIDS)
 STATES = len(LETTERS)
+_NAMES = "ALA ARG ASN ASP CYS GLN GLU GLY HIS ILE LEU LYS MET PHE PRO SER THR TRP TYR VAL"
+THREE_LETTERS = dict(zip(_NAMES.split(), AMINO_ACIDS, strict=True))
+"""The letter of each three-letter name."""
 
 # U (selenocysteine) and O (pyrrolysine) count as the residues they derive from. The ambiguous
 # B, J, X and Z say nothing certain about a column, so they share the gap's state.

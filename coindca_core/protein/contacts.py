@@ -59,7 +59,7 @@ def top_precisions(
     for span in RANGES:
         judged = judged_pairs(distances, numbering, span)
         hits = distances[rank_pairs(scores, judged)] < cutoff
-        counts = [min(len(numbering.chain) // k, np.triu(judged).sum()) for k in TOPS.values()]
+        counts = [min(numbering.length // k, np.triu(judged).sum()) for k in TOPS.values()]
         table[span] = {
             top: float(hits[:count].sum() / count) if count else np.nan
             for top, count in zip(TOPS, counts, strict=True)

@@ -35,6 +35,8 @@ class Family:
         The sequence whose residue numbers and letters label the columns, if one was chosen.
     notes
         What the user should know about how the file was read.
+    chain_starts
+        If the rows join several chains, the 0-based columns at which the second and later begin.
     """
 
     name: str
@@ -42,6 +44,7 @@ class Family:
     row_names: tuple[str, ...] = field(default=(), repr=False)
     reference: Reference | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    chain_starts: tuple[int, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         codes = np.asarray(self.residues)
@@ -49,6 +52,8 @@ class Family:
             raise InputError(f"{self.name}: residues must be a rows × columns array of codes.")
         if codes.min() < 0 or codes.max() >= STATES:
             raise InputError(f"{self.name}: residue codes must lie between 0 and {STATES - 1}.")
+        if (np.diff([0, *self.chain_starts, codes.shape[1]]) < 1).any():
+            raise InputError(f"{self.name}: chain_starts must rise, and lie within its columns.")
         codes = np.array(codes, dtype=np.uint8, order="C")
         codes.flags.writeable = False
         object.__setattr__(self, "residues", codes)
@@ -65,7 +70,7 @@ class Family:
 
     @cached_property
     def digest(self) -> str:
-        """A fingerprint of the residues: equal for families that give equal predictions."""
+        """A fingerprint of the residues."""
         return hashlib.sha256(str(self.columns).encode() + self.residues.tobytes()).hexdigest()
 
     def sample(self, rows: int, *, seed: int = 0) -> Family:
@@ -96,4 +101,11 @@ def number_columns(family: Family, kept: Ints, columns: tuple[int, int] | None =
     counts = np.array([np.bincount(column, minlength=STATES) for column in family.residues.T])
     consensus = np.where(counts[:, :GAP].any(axis=1), counts[:, :GAP].argmax(axis=1), GAP)
     region = region_indices(family.name, family.columns, columns)
-    return Numbering(decode(consensus.astype(np.uint8)), kept, family.reference, region=region)
+    return Numbering(
+        decode(consensus.astype(np.uint8)),
+        kept,
+        family.reference,
+        region=region,
+        chain_starts=family.chain_starts,
+        filled=tuple(np.flatnonzero(counts[:, GAP] <= family.rows / 2).tolist()),
+    )

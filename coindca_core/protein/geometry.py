@@ -16,6 +16,23 @@ def steps(ca: Floats) -> Floats:
     return np.linalg.norm(np.diff(ca, axis=0), axis=1)
 
 
+def apart(first: Floats, second: Floats) -> Floats:
+    """The distance from each of the `first` points to each of the `second`."""
+    return np.sqrt(
+        sum(np.subtract.outer(a, b) ** 2 for a, b in zip(first.T, second.T, strict=True))
+    )
+
+
+def overlap(first: Floats, second: Floats) -> bool:
+    """Whether two chains' Cα atoms run through each other, as no two molecules can."""
+    return bool(np.count_nonzero(apart(first, second) < 3.0) >= 3)
+
+
+def transformed(points: Floats, transform: Floats) -> Floats:
+    """The points after a 4×4 `transform`."""
+    return points @ transform[:3, :3].T + transform[:3, 3]
+
+
 def beta_carbons(chain: Chain) -> Floats:
     """Each Cβ as given, else built on the backbone. Cα stands in for glycine's, or if need be."""
     ca, given = chain.atoms("CA"), chain.atoms("CB")
@@ -42,7 +59,7 @@ def fit(moving: Floats, fixed: Floats) -> tuple[Floats, float]:
     core: Bools = np.ones(len(fixed), dtype=bool)
     for _ in range(20):
         transform = _least_squares(moving[core], fixed[core])
-        errors = np.linalg.norm(moving @ transform[:3, :3].T + transform[:3, 3] - fixed, axis=1)
+        errors = np.linalg.norm(transformed(moving, transform) - fixed, axis=1)
         previous, core = core, errors <= max(2.0, 2 * np.median(errors))
         if np.array_equal(core, previous):
             break

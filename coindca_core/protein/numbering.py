@@ -7,12 +7,19 @@ columns. A column may also hold a residue of the reference sequence and one of a
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from string import ascii_uppercase
 
 import numpy as np
 
 from coindca_core.support.arrays import Bools, Floats, Ints
 from coindca_core.support.errors import InputError
+
+BETWEEN_CHAINS = 100_000
+"""Residues of different chains count as at least this far apart."""
 
 
 def region_indices(name: str, count: int, columns: tuple[int, int] | None) -> slice:
@@ -25,11 +32,15 @@ def region_indices(name: str, count: int, columns: tuple[int, int] | None) -> sl
 
 @dataclass(frozen=True)
 class Reference:
-    """A sequence laid over the columns: a letter ("-" for none) and a residue number for each."""
+    """A sequence laid over the columns: a letter ("-" for none) and a residue number for each.
+
+    `positions` counts along the sequence (-1 for none), and is given only if `numbers` do not.
+    """
 
     name: str
     letters: str
     numbers: tuple[int | None, ...]
+    positions: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +60,13 @@ class Numbering:
         insertion code (None for none). Both are empty without a structure.
     region
         The indices that the user asked to analyse.
+    structure_positions
+        For each column, the place of its residue along the structure's chain, resolved or not;
+        -1 for none.
+    chain_starts
+        In a complex, the indices at which the second and later chains begin.
+    filled
+        The indices of the columns that most rows fill, whether kept or not.
     """
 
     consensus: str
@@ -57,6 +75,9 @@ class Numbering:
     structure_letters: str = ""
     structure_numbers: tuple[str | None, ...] = ()
     region: slice = field(default_factory=lambda: slice(None))
+    structure_positions: tuple[int, ...] = ()
+    chain_starts: tuple[int, ...] = ()
+    filled: tuple[int, ...] = ()
 
     @property
     def columns(self) -> Ints:
@@ -68,41 +89,84 @@ class Numbering:
         return np.asarray(columns) - self.columns[0]
 
     @property
-    def letters(self) -> str:
-        """A letter for each index: the reference's, else the structure's, else the consensus."""
-        if self.reference:
-            return self.reference.letters
-        return self.structure_letters or self.consensus
+    def chain_numbers(self) -> Ints:
+        """The chain that each index belongs to, from 0."""
+        return np.searchsorted(self.chain_starts, np.arange(len(self.consensus)), side="right")
 
     @property
-    def labels(self) -> list[str]:
-        """A name for each index in the user's numbering, such as ``K48``."""
-        numbers = self.reference.numbers if self.reference else self.structure_numbers
+    def chain_names(self) -> list[str]:
+        """The chain that each index belongs to: A, B and so on."""
+        return [ascii_uppercase[number % 26] for number in self.chain_numbers]
+
+    @property
+    def letters(self) -> str:
+        """A letter for each index: the reference's, else the structure's, else the consensus."""
+        return "".join(letters for letters, _ in map(self._names, self._spans))
+
+    @property
+    def numbers(self) -> list[int | str | None]:
+        """The residue number of each index, from the same source as its letter; None for none."""
+        return [number for _, numbers in map(self._names, self._spans) for number in numbers]
+
+    @property
+    def residues(self) -> list[str]:
+        """A name for each index within its chain, such as ``K48``."""
         return [
             f"column {column}" if number is None else f"{letter}{number}"
-            for letter, number, column in zip(
-                self.letters, numbers or self.columns, self.columns, strict=True
-            )
+            for letter, number, column in zip(self.letters, self.numbers, self.columns, strict=True)
         ]
 
     @property
-    def chain(self) -> Ints:
-        """The indices that stand for a residue: kept, or filled by the reference or structure.
+    def labels(self) -> list[str]:
+        """The `residues`, each after its chain's name if there are several: ``B:K48``."""
+        if not self.chain_starts:
+            return self.residues
+        return list(map("{}:{}".format, self.chain_names, self.residues))
 
-        Their count is the L of "top L/5", and sequence separation is counted along them, so that
-        the near-empty insertion columns of an aligned FASTA file inflate neither.
+    @cached_property
+    def chain(self) -> Ints:
+        """The indices that stand for a residue of the protein, within the region.
+
+        A column does not if the reference has a gap there or, without one, the structure's chain
+        runs past it. With neither, nearly empty columns do not.
         """
-        filled = np.zeros(len(self.consensus), dtype=bool)
-        filled[self.kept] = True
-        for letters in (self.reference.letters if self.reference else "", self.structure_letters):
-            filled[[index for index, letter in enumerate(letters) if letter != "-"]] = True
-        return np.arange(len(filled))[self.region][filled[self.region]]
+        return np.arange(len(self.consensus))[self.region][self._places[self.region] >= 0]
+
+    @cached_property
+    def positions(self) -> Ints:
+        """The place of each index along the protein. Residues between the columns count too."""
+        return np.maximum.accumulate(self._places).clip(0) + 2 * BETWEEN_CHAINS * self.chain_numbers
+
+    @property
+    def length(self) -> int:
+        """The L of "top L/5": the residues from each chain's first column to its last."""
+        steps = np.diff(self.positions[self.chain])
+        return int(np.where(steps < BETWEEN_CHAINS, steps, 1).sum()) + bool(len(self.chain))
+
+    @property
+    def kept_positions(self) -> Ints:
+        """The `positions` of the kept columns, with room for those that the query lacks."""
+        return np.append(0, np.cumsum(np.diff(self.positions[self.kept]).clip(1)))
 
     @property
     def separations(self) -> Ints:
         """The sequence separation of every pair of indices."""
-        positions = np.searchsorted(self.chain, np.arange(len(self.consensus)))
-        return np.abs(positions[:, None] - positions)
+        return np.abs(self.positions[:, None] - self.positions)
+
+    def query_numbers(self) -> tuple[list[int | None], list[int]] | None:
+        """The reference's numbers, run on through the chains, and what was added to each.
+
+        None if there is no reference, or it lacks a chain.
+        """
+        numbers: list[int | None] = []
+        offsets: list[int] = []
+        for span in self._spans:
+            if not self.reference or not self.reference.letters[span].strip("-"):
+                return None
+            offset = max((number or 0 for number in numbers), default=0)
+            numbers += [None if n is None else n + offset for n in self.reference.numbers[span]]
+            offsets += [offset] * (span.stop - span.start)
+        return numbers, offsets
 
     def pairs(self, min_separation: int) -> Bools:
         """Which pairs of indices are both in the `chain`, at least `min_separation` apart."""
@@ -118,3 +182,40 @@ class Numbering:
     def restrict(self, matrix: Floats) -> Floats:
         """The part of a matrix over all columns that covers the kept ones."""
         return matrix[np.ix_(self.kept, self.kept)]
+
+    @property
+    def _spans(self) -> list[slice]:
+        return [slice(*ends) for ends in pairwise([0, *self.chain_starts, len(self.consensus)])]
+
+    def _names(self, span: slice) -> tuple[str, Sequence[int | str | None]]:
+        if self.reference and self.reference.letters[span].strip("-"):
+            return self.reference.letters[span], self.reference.numbers[span]
+        if self.structure_letters[span].strip("-"):
+            return self.structure_letters[span], self.structure_numbers[span]
+        return self.consensus[span], range(1, span.stop - span.start + 1)
+
+    @cached_property
+    def _places(self) -> Ints:
+        """Each index's residue, counted on through the chains from 0; -1 for none."""
+        places: list[Ints] = []
+        for span in self._spans:
+            own, used = self._own_places(span), max((p.max() + 1 for p in places), default=0)
+            places.append(np.where(own >= 0, own + used, -1))
+        return np.concatenate(places)
+
+    def _own_places(self, span: slice) -> Ints:
+        reference = self.reference
+        if reference and reference.letters[span].strip("-"):
+            if reference.positions:
+                return np.array(reference.positions[span])
+            first = min(number for number in reference.numbers[span] if number is not None)
+            return np.array([-1 if n is None else n - first for n in reference.numbers[span]])
+        counted = np.isin(np.arange(len(self.consensus)), [*self.kept, *self.filled])
+        counted[[index for index, letter in enumerate(self.structure_letters) if letter != "-"]] = 1
+        strides = counted[span].astype(int)
+        known = np.array(self.structure_positions[span], dtype=int)
+        if (placed := np.flatnonzero(known >= 0)).size:
+            # Beyond the structure's ends, nothing says that the protein lacks a column.
+            strides[placed[0] : placed[-1]] = 0
+            strides[placed] = np.diff(known[placed], prepend=known[placed[0]] - 1).clip(1)
+        return np.where(strides > 0, np.cumsum(strides) - 1, -1)

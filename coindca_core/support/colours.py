@@ -9,6 +9,7 @@ import numpy as np
 INK = "#1f2937"
 MUTED = "#667085"
 NATIVE = "#d3d7de"
+INTERFACE = "#bfe5cf"
 UNKNOWN = "#f7f3e8"
 CARTOON = "#e6ebf3"
 SELECTED = "#e0218a"

@@ -56,8 +56,16 @@ def _blas() -> threadpoolctl.ThreadpoolController:
 
 
 def thread_count() -> int:
-    """As many threads as BLAS may use, so that one limit governs both."""
-    return min((pool["num_threads"] for pool in _blas().info()), default=os.cpu_count() or 1)
+    """As many threads as BLAS may use, so that one limit governs both.
+
+    Apple's Accelerate cannot be asked, so there the limit is read from the environment.
+    """
+    limits = [pool["num_threads"] for pool in _blas().info()]
+    asked = (
+        os.environ.get(name, "") for name in ("VECLIB_MAXIMUM_THREADS", "OPENBLAS_NUM_THREADS")
+    )
+    limits = limits or [int(value) for value in asked if value.isdecimal() and int(value)]
+    return min(limits, default=os.cpu_count() or 1)
 
 
 def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
@@ -70,4 +78,8 @@ def in_threads(function: Callable[[Item], Result], items: Iterable[Item]) -> lis
     if threads == 1:
         return [function(item) for item in items]
     with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(function, items))
+        try:
+            results = pool.map(function, items)
+        except RuntimeError as error:  # No room for a thread's stack, as under `ulimit -v`.
+            raise MemoryError(str(error)) from error
+        return list(results)

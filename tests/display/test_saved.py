@@ -81,9 +81,11 @@ def test_version_1_opens_whole():
 
 def test_a_later_version_asks_for_an_update():
     def advance(entries):
-        entries["analysis.json"] = json.dumps(json.loads(entries["analysis.json"]) | {"version": 2})
+        entries["analysis.json"] = json.dumps(
+            json.loads(entries["analysis.json"]) | {"version": 99}
+        )
 
-    with pytest.raises(InputError, match=r"changed\.coindca: has format version 2.*Update"):
+    with pytest.raises(InputError, match=r"changed\.coindca: has format version 99.*Update"):
         read_analysis(rewritten(advance))
 
 

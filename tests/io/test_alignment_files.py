@@ -211,7 +211,7 @@ def test_annotation_rows_are_set_aside_but_stand_in_the_raw_rows():
 def test_a_colabfold_complex_says_where_its_chains_are():
     family = read("#3,2\t1,1\n>101\t102\nMKLVE\n>101\nMRgL--\n>102\n---VD\n")
     assert letters(family) == ["MKLVE", "MRL--", "---VD"]
-    assert "columns 1-3, 4-5" in family.notes[0]
+    assert family.chain_starts == (3,)
 
 
 @pytest.mark.parametrize(
@@ -391,7 +391,8 @@ def test_a_family_is_written_as_fasta():
 
 def test_reading_loads_no_heavy_library():
     script = (
-        "import sys, coindca_core.remote, coindca_core.io.alignments as a; a.read_family('-');"
+        "import sys, coindca_core.sources.remote, coindca_core.io.alignments as a;"
+        "a.read_family('-');"
         "print({'Bio', 'pyhmmer', 'numba', 'urllib.request'} & set(sys.modules))"
     )
     text = stockholm(["MK-V", "MKLV"])

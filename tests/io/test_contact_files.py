@@ -66,7 +66,8 @@ def npy(array):
 def test_psicov_lists_every_distant_pair_of_columns_best_first(queried):
     lines = [line.split(" ") for line in format_contacts(queried, "psicov").splitlines()]
     pairs = [(int(i), int(j)) for i, j, *_ in lines]
-    assert sorted(pairs) == [(i, j) for i, j in combinations(range(1, 41), 2) if j - i >= 5]
+    residues = [(column, number) for column, number in enumerate(NUMBERS, start=1) if number]
+    assert sorted(pairs) == [(i, j) for (i, a), (j, b) in combinations(residues, 2) if b - a >= 5]
     assert {tuple(line[2:4]) for line in lines} == {("0", "8")}
     true = np.array([queried.scores[i - 1, j - 1] for i, j in pairs])
     written = np.array([float(line[4]) for line in lines])
@@ -125,7 +126,7 @@ def test_conkit_reads_what_is_written(queried, tmp_path, format, theirs):
     if format == "casp":
         scores = (scores - scores.min()) / np.ptp(scores)
     for i, j in combinations(range(COLUMNS), 2):
-        if j - i > 6 and numbers[i] and numbers[j]:
+        if j - i > 6 and NUMBERS[i] and NUMBERS[j]:
             assert found[numbers[i], numbers[j]] == pytest.approx(scores[i, j], abs=1e-6)
 
 
@@ -215,8 +216,8 @@ def test_a_text_matrix_with_ccmpreds_metadata():
         (f"PFRMAT RR\n{SEQUENCE}\n11 51 0 8 0.5\n", "only 41"),
         ("i,j,cn,segment_i,segment_j\n1,9,0.5,A_1,B_1\n", "complex"),
         (A3M, "not a contact file"),
-        (npy(np.zeros((41, 41))), "--query"),
-        (npy(np.zeros((40, 40, 37))), "square"),
+        (npy(np.arange(41.0**2).reshape(41, 41)), "--query"),
+        (npy(np.zeros((40, 40, 36))), "square"),
         (npy(np.zeros((40, 40)))[:-9], "truncated"),
         (npy(np.array([{}])), "array of numbers"),
     ],

@@ -23,7 +23,8 @@ from structure_files import (
 )
 
 from coindca_core.alignment.sequence import place_sequence
-from coindca_core.prediction.mapped import map_structure, superpose
+from coindca_core.prediction.laying import map_structure
+from coindca_core.prediction.mapped import superpose
 from coindca_core.protein.alphabet import GAP, encode
 from coindca_core.protein.numbering import Numbering
 from coindca_core.support.errors import InputError

@@ -2,7 +2,7 @@ from itertools import combinations
 
 import pytest
 
-from coindca_core.prediction.mapped import map_structure
+from coindca_core.prediction.laying import map_structure
 from coindca_core.sources.examples import example_names, load_example
 from coindca_core.support.errors import InputError
 

@@ -111,3 +111,25 @@ def test_an_existing_cluster_is_used_and_left_running(task):
             threads = task(name, batch_work.blas_threads)
             by_name([threads], scheduler=cluster.scheduler_address)
             assert threads.output.read_text() == "{2}"
+
+
+def test_a_paused_worker_holds_up_nothing(task):
+    def pause(dask_worker):
+        dask_worker.status = distributed.Status.paused
+
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            memory_limit=0,
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        client.run(pause, workers=list(client.scheduler_info()["workers"])[:1])
+        tasks = [task(str(number), batch_work.interval, 0) for number in range(4)]
+        reports = by_name(tasks, scheduler=cluster.scheduler_address)
+    assert [report.status for report in reports.values()] == ["done"] * 4

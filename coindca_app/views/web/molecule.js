@@ -22,7 +22,7 @@ export function render({ model, el }) {
   const position = (index) => model.residues[index]?.position;
   const hasSelection = () => model.selection.residues.length > 0;
   const label = (index) => model.residues[index].label;
-  const indexOf = (atom) => Object.keys(model.residues).find((i) => model.residues[i].number === numberOf(atom));
+  const indexOf = (atom) => Object.keys(model.residues).find((i) => model.residues[i].number === numberOf(atom) && model.residues[i].chain === atom.chain);
 
   function say(text) {
     tip.textContent = text ?? "";
@@ -66,7 +66,7 @@ export function render({ model, el }) {
     framed = model.models[0].pdb;
     unpainted(() => {
       viewer.setView([0, 0, 0, 0, ...model.orientation]);
-      viewer.zoomTo({ model: 0, atom: "CA", resi: model.models[0].domain });
+      viewer.zoomTo({ model: 0, atom: "CA", ...model.models[0].domain });
       fill();
     });
     home = viewer.getView();
@@ -80,7 +80,7 @@ export function render({ model, el }) {
     for (const { i, j, style } of model.links) {
       if (!position(i) || !position(j)) continue;
       viewer.addCylinder({
-        ...style, start: position(i), end: position(j), radius: thinned ? 0.06 : style.radius,
+        start: position(i), end: position(j), ...style, radius: thinned ? 0.06 : style.radius,
         clickable: true, callback: () => (picked = { pair: [i, j] }),
         hoverable: true, hover_callback: () => say(`${label(i)}–${label(j)}`), unhover_callback: () => say(null),
       });

@@ -11,7 +11,7 @@ from coindca_core.protein.family import Family
 from coindca_core.protein.structure import Structure
 
 FORMAT = "coindca-analysis"
-VERSION = 1
+VERSION = 2
 MANIFEST = "analysis.json"
 
 

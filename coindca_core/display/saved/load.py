@@ -23,10 +23,9 @@ from coindca_core.display.saved.contents import (
     Inputs,
     SavedAnalysis,
 )
-from coindca_core.inference.memory import available_memory
 from coindca_core.inference.parameters import Parameters
 from coindca_core.io.text import source_name
-from coindca_core.prediction.mapped import MappedStructure
+from coindca_core.prediction.mapped import Copy, MappedStructure
 from coindca_core.prediction.members import Auxiliary, Member
 from coindca_core.prediction.result import Prediction
 from coindca_core.protein.family import Family
@@ -34,6 +33,7 @@ from coindca_core.protein.numbering import Numbering, Reference
 from coindca_core.protein.structure import Chain, Structure
 from coindca_core.solver import BlockMatrix
 from coindca_core.support.errors import InputError
+from coindca_core.support.resources import available_memory
 
 _Record = dict[str, Any]
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError)
@@ -146,6 +146,10 @@ def _member(record: _Record, entry: FamilyInput) -> Any:
     if "column_map" in record:
         parts["column_map"] = _make(ColumnMap, record["column_map"])
     member = _make(Auxiliary if "column_map" in record else Member, record, **parts)
-    return member.with_structure(
-        _make(MappedStructure, record["mapping"], structure=entry.structure)
-    )
+    return member.with_structure(record["mapping"] and _mapping(record["mapping"], entry))
+
+
+def _mapping(record: _Record, entry: FamilyInput) -> Any:
+    further = tuple(map(tuple, record.get("further", ())))
+    copies = tuple(_make(Copy, each) for each in record.get("copies", ()))
+    return _make(MappedStructure, record, structure=entry.structure, further=further, copies=copies)

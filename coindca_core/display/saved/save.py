@@ -81,9 +81,10 @@ def _file(file: File | None) -> _Record | None:
 def _family(entry: FamilyInput) -> _Record:
     family, query = entry.family, entry.query
     return {
-        **_pick(family, "name", "residues", "row_names", "notes"),
+        **_pick(family, "name", "residues", "row_names", "notes", "chain_starts"),
         **_pick(entry, "enabled", "align"),
-        "reference": family.reference and _pick(family.reference, "name", "letters", "numbers"),
+        "reference": family.reference
+        and _pick(family.reference, "name", "letters", "numbers", "positions"),
         "file": _file(entry.file),
         "query": _file(query) if isinstance(query, File) else query,
         "structure": entry.structure and _structure(entry.structure),
@@ -105,14 +106,15 @@ def _chain(chain: Chain) -> _Record:
 
 def _mapping(mapped: MappedStructure) -> _Record:
     residues = _pick(mapped, "chain", "letters", "numbers", "ca", "cb", "secondary", "confidence")
-    return residues | _pick(mapped, "identity", "matches", "notes")
+    copies = {"copies": [_pick(each, "ca", "cb") for each in mapped.copies]}
+    return residues | copies | _pick(mapped, "identity", "matches", "notes", "positions", "further")
 
 
 def _member(member: Member) -> _Record:
     numbering, precision = member.numbering, member._precision
     record = {
         **_pick(member, "name", "meff", "frequencies", "scores", "prior"),
-        **_pick(numbering, "consensus", "kept"),
+        **_pick(numbering, "consensus", "kept", "filled"),
         "region": [numbering.region.start, numbering.region.stop],
         "precision": precision and _pick(precision, "values", "edges"),
         "mapping": member.structure and _mapping(member.structure),

@@ -4,10 +4,12 @@ Text becomes `Rows` (`formats`), whose match columns (`columns`) become a `Famil
 """
 
 from coindca_core.io.alignments.read import as_family, read_families, read_family, read_rows
-from coindca_core.io.alignments.rows import Rows, UnalignedError
+from coindca_core.io.alignments.reference import read_sequence
+from coindca_core.io.alignments.rows import LoneSequenceError, Rows, UnalignedError
 from coindca_core.io.alignments.write import family_fasta
 
 __all__ = [
+    "LoneSequenceError",
     "Rows",
     "UnalignedError",
     "as_family",
@@ -15,4 +17,5 @@ __all__ = [
     "read_families",
     "read_family",
     "read_rows",
+    "read_sequence",
 ]

@@ -1,4 +1,4 @@
-"""The formats that may spread each row over several blocks: Stockholm, Clustal, MSF, PHYLIP."""
+"""The formats that may spread each row over several blocks: Stockholm, Clustal and others."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from coindca_core.support import limits
 from coindca_core.support.errors import InputError
 
 _PHYLIP_NAME_WIDTH = 10
+_COUNTS = re.compile(r"(?<=\S)\s+\d+(?=\s|$)")
 
 
 def stockholm_records(lines: Iterable[str], source: str) -> Iterator[list[str]]:
@@ -56,8 +57,8 @@ def stockholm(lines: Iterable[str], source: str) -> Rows:
 
 
 def clustal(lines: Iterable[str], source: str) -> Rows:
-    """Read the lines after Clustal's header, less conservation marks and residue counts."""
-    body = (re.sub(r"\s\d+\s*$", "", line) if line.strip(" \t*:.") else "" for line in lines)
+    """Read the lines after Clustal's header, less conservation marks, rulers and counts."""
+    body = (_COUNTS.sub("", line) if line.strip(" \t*:.|0123456789") else "" for line in lines)
     return _join_blocks(body, source)
 
 
@@ -80,6 +81,34 @@ def msf(content: str, source: str) -> Rows:
     return replace(rows, sequences=tuple(row.ljust(width, ".") for row in rows.sequences))
 
 
+def nexus(content: str, source: str) -> Rows | None:
+    """Read the matrix of a NEXUS file, or None if it has none."""
+    matrix = re.search(r"(?is)\bmatrix\b(.*?);", re.sub(r"\[[^\]]*\]", "", content))
+    if matrix is None:
+        return None
+    text = re.sub(r"'([^'\n]*)'", lambda name: "_".join(name[1].split()), matrix[1])
+    shape = [re.search(rf"(?i)\b{word}\s*=\s*(\d{{1,9}})", content) for word in ("ntax", "nchar")]
+    if shape[0] and shape[1]:
+        found = _phylip_sequential(
+            list(filter(str.strip, text.split("\n"))), 0, int(shape[1][1]), False
+        )
+        if [len(row) for _, row in found] == [int(shape[1][1])] * int(shape[0][1]):
+            names, sequences = zip(*found, strict=True)
+            if "interleave" not in re.sub(r"(?i)interleave\s*=\s*no", "", content).lower():
+                return Rows(source, names, sequences, in_columns=True)
+    return _join_blocks(text.split("\n"), source)
+
+
+def mega(content: str, source: str) -> Rows | None:
+    """Read MEGA's own format, in which a row or a piece of one follows ``#name``."""
+    body = re.sub(r'(?ims)\A\s*#mega|![^;]*;|\[[^\]]*\]|"[^"]*"|^\s*title:[^\n]*', "", content)
+    pieces = re.findall(r"(?m)^\s*#(\S+)([^#]*)", body)
+    rows: dict[str, str] = {}
+    for name, piece in pieces:
+        rows[name] = rows.get(name, "") + "".join(piece.split())
+    return Rows(source, tuple(rows), tuple(rows.values()), in_columns=True) if rows else None
+
+
 def phylip(header: str, lines: Iterable[str], source: str) -> Rows:
     """Read PHYLIP, which does not say how it is laid out: take the layout that fits the header."""
     count, width = map(int, header.split()[:2])
@@ -89,7 +118,7 @@ def phylip(header: str, lines: Iterable[str], source: str) -> Rows:
             found = layout(filled, count, width, strict)
             if len(found) == count > 0 and all(len(row) == width for _, row in found):
                 names, sequences = zip(*found, strict=True)
-                return Rows(source, names, _spell_out(sequences), in_columns=True)
+                return Rows(source, names, sequences, in_columns=True)
     odd = [name for name, row in _phylip_interleaved(filled, count, width) if len(row) != width]
     raise InputError(
         f"{source}: its PHYLIP header promises {count} rows of {width} columns, but "
@@ -126,20 +155,6 @@ def _phylip_sequential(
             row += "".join(more.split())
         found.append((name, row))
     return found
-
-
-def _spell_out(sequences: tuple[str, ...]) -> tuple[str, ...]:
-    """Expand old PHYLIP's dot, "as in the first row", when dots cannot be gaps."""
-    first, *others = sequences
-    if "." in first or not any("." in row for row in others):
-        return sequences
-    # With that shorthand, no row ever spells out the residue that the first row has.
-    if any(own == top != "-" for row in others for own, top in zip(row, first, strict=True)):
-        return sequences
-    return tuple(
-        "".join(top if own == "." else own for own, top in zip(row, first, strict=True))
-        for row in sequences
-    )
 
 
 def _join_blocks(lines: Iterable[str], source: str) -> Rows:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from itertools import accumulate
 
 from coindca_core.io.alignments import interleaved, sheets
 from coindca_core.io.alignments.rows import Rows
+from coindca_core.io.alignments.shorthand import spelled_out, with_breaks
 from coindca_core.io.text import Text
 from coindca_core.support.errors import InputError
 
@@ -17,10 +17,9 @@ _CLUSTAL = re.compile(r"(CLUSTAL|MUSCLE \(|PROBCONS|MSAPROBS)|.*multiple sequenc
 _MSF = re.compile(r"^.*\bMSF: *\d+.*\.\.[ \t]*$", re.MULTILINE)
 _PHYLIP = re.compile(r"\d{1,9}\s+\d{1,9}(\s+[A-Za-z])*\s*")
 _BARE_ROW = re.compile(r"[A-Za-z.~_*?-]+\s*")
-_NAMED_ROW = re.compile(r"\S+\s+[A-Za-z.~_*?-]{10,}\s*")
+_NAMED_ROW = re.compile(r"\S+\s+(\d+\s+)?([A-Za-z.~_*?-]{10,}( [A-Za-z.~_*?-]+)*)(\s+\d+)?\s*")
 _COMMENT = re.compile(r"\n[#;].*")
 _PIR_HEADER = re.compile(r"^>[PF]1;(.*)\n.*", re.MULTILINE)
-_COMPLEX = re.compile(r"\s*#(\d{1,9}(?:,\d{1,9})+)\s+\d")
 
 _GIVE = "Give FASTA, A2M, A3M, Stockholm, Clustal, PHYLIP, MSF or one aligned sequence a line."
 _OTHER_FILES = {
@@ -31,14 +30,15 @@ _OTHER_FILES = {
     ),
     r"\A\s*(HMMER\d|HHsearch \d)": "is a profile HMM. Give the alignment that it was built from.",
     r"\A\s*Query +\S.*\nMatch_columns": "is an HHsearch result. Give the query's alignment.",
-    r"(?i)\A\s*#NEXUS": f"is a NEXUS file. {_GIVE}",
-    r"(?i)\A\s*#MEGA\s": f"is a MEGA file. {_GIVE}",
+    r"(?i)\A\s*#NEXUS": f"is a NEXUS file without a matrix of sequences. {_GIVE}",
+    r"(?i)\A\s*#MEGA\s": f"is a MEGA file without sequences. {_GIVE}",
 }
 
 
 def parse(text: Text) -> Rows:
     """Split `text` into rows, whatever its format."""
-    rows = _parse(replace(text, content=sheets.restored(text)))
+    content = sheets.restored(text)
+    rows = spelled_out(with_breaks(_parse(replace(text, content=content)), content[:1000]))
     return replace(rows, notes=(*text.notes, *rows.notes))
 
 
@@ -49,15 +49,18 @@ def _parse(text: Text) -> Rows:
         raise InputError(f"{source}: holds no sequences. Check the step that made it.")
     first, comments = data[1], content[: data.start(1)]
     if first.startswith(">"):
-        return _noting_chains(_fasta(content[data.start(1) :], source), comments)
+        return _fasta(content[data.start(1) :], source)
     if _STOCKHOLM.search(comments):
         return _single_stockholm(content, source)
     start = content[:20_000]
+    for mark, read in (("#NEXUS", interleaved.nexus), ("#MEGA", interleaved.mega)):
+        if start.lstrip().upper().startswith(mark) and (rows := read(content, source)):
+            return rows
     for pattern, problem in _OTHER_FILES.items():
         if re.search(pattern, start):
             raise InputError(f"{source}: {problem}")
     body = content[data.end() :]
-    if _CLUSTAL.match(first):
+    if "\n>" not in start and _is_title(first, body[:20_000]):
         return interleaved.clustal(body.split("\n"), source)
     if _PHYLIP.fullmatch(first):
         return interleaved.phylip(first, body.split("\n"), source)
@@ -74,8 +77,21 @@ def _parse(text: Text) -> Rows:
         lines = (line.strip() for line in _COMMENT.sub("", first + body).split("\n"))
         return Rows(source, (), tuple(filter(None, lines)))
     if _NAMED_ROW.fullmatch(first):
-        return interleaved.stockholm(content.split("\n"), source)
+        return interleaved.clustal(
+            _COMMENT.sub("", first + body).split("\n//")[0].split("\n"), source
+        )
     raise InputError(f"{source}: is not an alignment: it starts with {first[:40]!r}. {_GIVE}")
+
+
+def _is_title(first: str, body: str) -> bool:
+    """Whether the first line is an aligner's own header, above blocks of named rows."""
+    if _PHYLIP.fullmatch(first) or _MSF.search(first + body):
+        return False
+    lines = (line.strip() for line in body.split("\n") if line.strip(" \t*:.|0123456789"))
+    row, own = _NAMED_ROW.fullmatch(next(lines, "")), _NAMED_ROW.fullmatch(first)
+    if row and own and len("".join(row[2].split())) == len("".join(own[2].split())):
+        return False  # a row, whatever it is called
+    return bool(_CLUSTAL.match(first) or (row and re.match(r"\n\s*\n", body)))
 
 
 def _fasta(content: str, source: str) -> Rows:
@@ -90,22 +106,6 @@ def _fasta(content: str, source: str) -> Rows:
         names.append((header.split(None, 1) or [""])[0])
         records[row] = "".join(body.split())
     return Rows(source, tuple(names), tuple(records))
-
-
-def _noting_chains(rows: Rows, comments: str) -> Rows:
-    """Explain ColabFold's header for a complex, such as ``#158,97<TAB>1,1``."""
-    header = _COMPLEX.match(comments)
-    if header is None:
-        return rows
-    lengths = [int(length) for length in header[1].split(",")]
-    spans = ", ".join(
-        f"{end - length + 1}-{end}"
-        for length, end in zip(lengths, accumulate(lengths), strict=True)
-    )
-    return rows.noting(
-        f"This ColabFold alignment joins {len(lengths)} chains (columns {spans}), which are read "
-        "as one. To analyse one chain, choose its columns (--columns)."
-    )
 
 
 def _single_stockholm(content: str, source: str) -> Rows:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
+from itertools import accumulate, chain
 from typing import Any
 
 from coindca_core.io.alignments.columns import A3M, Layout, find_layout
@@ -15,6 +15,7 @@ from coindca_core.io.alignments.reference import find_reference
 from coindca_core.io.alignments.rows import (
     GAPS,
     UNKNOWN,
+    LoneSequenceError,
     Rows,
     UnalignedError,
     is_nucleotide,
@@ -30,7 +31,12 @@ from coindca_core.support.errors import InputError
 
 
 def read_family(
-    source: Source, *, name: str | None = None, query: Source | None = None, align: bool = False
+    source: Source,
+    *,
+    name: str | None = None,
+    query: Source | None = None,
+    align: bool = False,
+    chain_lengths: Sequence[int] = (),
 ) -> Family:
     """Read a protein alignment. Its format, compression and encoding are found from its content.
 
@@ -38,7 +44,7 @@ def read_family(
     ----------
     source
         A path, ``"-"`` for standard input, or a binary stream, with FASTA, A2M, A3M, Stockholm,
-        Clustal, PHYLIP, MSF, or one aligned sequence a line.
+        Clustal, PHYLIP, MSF, NEXUS, MEGA, or one aligned sequence a line.
     name
         What to call the file, in place of its path. The family is named after it.
     query
@@ -46,6 +52,8 @@ def read_family(
         with one sequence.
     align
         Align the sequences if they have no inner gaps. Any other file is read as it is.
+    chain_lengths
+        If the rows join several chains and the file does not say so, the columns of each.
 
     Returns
     -------
@@ -66,7 +74,7 @@ def read_family(
     ('demo', 2, 4, (11, 12, 15, 16))
     """
     rows = parse(read_text(source, name=name))
-    return _family(rows, stem(rows.source), query=query, align=align)
+    return _family(rows, stem(rows.source), query=query, align=align, lengths=chain_lengths)
 
 
 def read_rows(source: Source, *, name: str | None = None) -> Rows:
@@ -145,7 +153,14 @@ def _gather(lines: Iterator[str], name: str) -> Text:
     return Text(name, "\n".join(kept))
 
 
-def _family(rows: Rows, name: str, *, query: Source | None = None, align: bool = False) -> Family:
+def _family(
+    rows: Rows,
+    name: str,
+    *,
+    query: Source | None = None,
+    align: bool = False,
+    lengths: Sequence[int] = (),
+) -> Family:
     rows = tidy(without_annotation(rows))
     _check_proteins(rows)
     suspect = may_be_unaligned(rows)
@@ -164,9 +179,22 @@ def _family(rows: Rows, name: str, *, query: Source | None = None, align: bool =
         rows = rows.noting(
             "The rows have no inner gaps. Being equally long, they count as aligned."
         )
-    reference = None if query is None else find_reference(query, rows, layout, residues)
+    starts = _chain_starts(rows, layout, lengths)
+    reference = None if query is None else find_reference(query, rows, layout, residues, starts)
     notes = (*rows.notes, layout.note, *_letter_notes(letters))
-    return Family(name, residues, rows.names, reference, tuple(filter(None, notes)))
+    return Family(name, residues, rows.names, reference, tuple(filter(None, notes)), starts)
+
+
+def _chain_starts(rows: Rows, layout: Layout, lengths: Sequence[int]) -> tuple[int, ...]:
+    positions = layout.positions(rows.sequences[0])
+    if not lengths:
+        return tuple(sorted({*positions.searchsorted(rows.breaks).tolist()} - {0, len(positions)}))
+    if sum(lengths) != len(positions) or min(lengths) < 1:
+        raise InputError(
+            f"{rows.source}: has {len(positions)} match columns, which chains of "
+            f"{' + '.join(map(str, lengths))} do not make up. Give each chain's number of columns."
+        )
+    return tuple(accumulate(lengths[:-1]))
 
 
 def _match_letters(rows: Rows, layout: Layout) -> str:
@@ -187,7 +215,7 @@ def _check_proteins(rows: Rows) -> None:
             "Translate the sequences, and give a protein alignment."
         )
     if len(rows.sequences) == 1:
-        raise InputError(
+        raise LoneSequenceError(
             f"{rows.source}: holds a single sequence, and contacts are inferred from a family. "
             "Collect its relatives with `coindca build`, or give an alignment."
         )

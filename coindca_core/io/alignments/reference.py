@@ -5,12 +5,14 @@ from __future__ import annotations
 import difflib
 import os
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 
 from coindca_core.io.alignments.columns import Layout
 from coindca_core.io.alignments.parsers import parse
 from coindca_core.io.alignments.rows import GAPS, Rows, tidy
-from coindca_core.io.text import Source, read_text, stem
+from coindca_core.io.text import Source, read_text, source_name, stem
 from coindca_core.protein.numbering import Reference
 from coindca_core.support.arrays import Residues
 from coindca_core.support.errors import InputError
@@ -20,9 +22,43 @@ _NO_RESIDUE = GAPS + "*"
 _DROP_GAPS = str.maketrans("", "", _NO_RESIDUE)
 
 
-def find_reference(query: Source, rows: Rows, layout: Layout, residues: Residues) -> Reference:
-    """Lay `query`, a row's name or a file with one sequence, over the match columns."""
+def find_reference(
+    query: Source, rows: Rows, layout: Layout, residues: Residues, chain_starts: Sequence[int]
+) -> Reference:
+    """Lay `query`, a row's name or a file with one sequence, over the match columns.
+
+    Where it runs on into another chain, its numbers start again.
+    """
+    reference = _lay(query, rows, layout, residues)
+    numbers = list(reference.numbers)
+    for start in chain_starts:
+        if any(number is not None for number in numbers[:start]):
+            first = next((number for number in numbers[start:] if number is not None), 1)
+            numbers[start:] = [None if n is None else n - first + 1 for n in numbers[start:]]
+    return replace(reference, numbers=tuple(numbers))
+
+
+def read_sequence(source: Source) -> Reference:
+    """The one sequence in a file, numbered from the start of any range in its name."""
+    given = tidy(parse(read_text(source)))
+    # Without a header, several lines are one wrapped sequence, unless gaps show an alignment.
+    if len(given.names) > 1 or "-" in "".join(given.sequences[1:]):
+        raise InputError(
+            f"{given.source}: holds {len(given.sequences):,} sequences, but a query is one. "
+            "Give a file with only that sequence, or the name of its row."
+        )
+    name = given.names[0] if any(given.names) else stem(given.source)
+    sequence = _ungapped("".join(given.sequences))
+    start = _first_number(name, sequence, given.source)
+    return _reference(name, sequence, list(range(len(sequence))) or [-1], start, given.source)
+
+
+def _lay(query: Source, rows: Rows, layout: Layout, residues: Residues) -> Reference:
     if isinstance(query, str) and query != "-":
+        # ColabFold calls the chains of its query 101, 102 and so on. Its first row has them all.
+        chains = map(str, range(101, 102 + len(rows.breaks)))
+        if rows.breaks and rows.names[:1] == ("101",) and query.removeprefix(">") in chains:
+            return _from_row(query, [0], rows, layout)
         if named := _rows_named(query, rows):
             return _from_row(query, named, rows, layout)
         if not os.path.lexists(query):
@@ -68,16 +104,8 @@ def _from_row(query: str, named: list[int], rows: Rows, layout: Layout) -> Refer
 
 
 def _from_file(query: Source, rows: Rows, layout: Layout, residues: Residues) -> Reference:
-    given = tidy(parse(read_text(query)))
-    # Without a header, several lines are one wrapped sequence, unless gaps show an alignment.
-    if len(given.names) > 1 or "-" in "".join(given.sequences[1:]):
-        raise InputError(
-            f"{given.source}: holds {len(given.sequences):,} sequences, but a query is one. "
-            "Give a file with only that sequence, or the name of its row."
-        )
-    name = given.names[0] if any(given.names) else stem(given.source)
-    sequence = _ungapped("".join(given.sequences))
-    start = _first_number(name, sequence, given.source)
+    given = read_sequence(query)
+    name, sequence, start = given.name, given.letters, given.numbers[0] or 0
     positions = _as_a_row(name, sequence, rows, layout)
     if positions is None:
         from coindca_core.alignment.sequence import place_sequence
@@ -85,7 +113,8 @@ def _from_file(query: Source, rows: Rows, layout: Layout, residues: Residues) ->
         placement = place_sequence(sequence, residues)
         if not placement.matches:
             raise InputError(
-                f"{given.source}: the sequence does not belong to the family in {rows.source}. "
+                f"{source_name(query)}: the sequence does not belong to the family in "
+                f"{rows.source}. "
                 "Give a member of that family as the query."
             )
         positions = placement.positions.tolist()

@@ -17,12 +17,16 @@ UNKNOWN = "*?"
 _ALLOWED = (string.ascii_letters + GAPS + UNKNOWN).encode()
 _STRAY = re.compile(f"[^{re.escape(_ALLOWED.decode())}]")
 _ANNOTATION = re.compile(
-    r"((ss|sa|aa)_(pred|conf|dssp|cons)|(.*_)?consensus)(/\d+-\d+)?", re.IGNORECASE
+    r"((ss|sa|aa)_(pred|conf|dssp|cons)|(.*_)?consensus)(/\d+(-\d+|%))?", re.IGNORECASE
 )
 
 
 class UnalignedError(InputError):
     """The file holds sequences that are not aligned. Reading with ``align=True`` aligns them."""
+
+
+class LoneSequenceError(InputError):
+    """The file holds one sequence, whose family is yet to be collected."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ class Rows:
         Stockholm's ``#=GC RF`` line, if any.
     title
         Stockholm's ``#=GF ID``, else its ``AC``, if any.
+    breaks
+        If the rows join several chains, where in the first row the second and later begin.
     notes
         What the user should know about how the file was read.
     """
@@ -53,6 +59,7 @@ class Rows:
     in_columns: bool = False
     match_marks: str = field(default="", repr=False)
     title: str = ""
+    breaks: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
 
     def label(self, row: int) -> str:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
-from coindca_core.io.contact_files.parse import Listing
+from coindca_core.io.contact_files.listing import SEGMENT, Listing
 from coindca_core.protein.alphabet import GAP, encode
 from coindca_core.protein.family import Family, number_columns
 from coindca_core.protein.numbering import Numbering
@@ -23,9 +24,13 @@ _NEARLY_ALL = 0.9
 
 def lay_over(listing: Listing, family: Family) -> tuple[Floats, str]:
     """The file's scores over the family's columns, and what its numbers were taken to count."""
-    if np.isinf(listing.scores).any():
-        raise InputError(f"{listing.name}: holds an infinite score. Give finite numbers.")
     numbering = number_columns(family, np.arange(family.columns))
+    joined = numbering.query_numbers()
+    if joined and family.reference:  # Files number a complex as one chain.
+        family = replace(family, reference=replace(family.reference, numbers=tuple(joined[0])))
+    if listing.pairs.max(initial=0) > SEGMENT / 2:
+        starts = [0, *family.chain_starts]
+        listing = _joined(listing, [joined[1][start] for start in starts] if joined else starts)
     letters = {n: letter for n, letter in listing.letters.items() if encode(letter)[0] != GAP}
     if listing.size is not None:
         indices, phrase = _by_size(listing.name, listing.size, family)
@@ -40,6 +45,22 @@ def lay_over(listing: Listing, family: Family) -> tuple[Floats, str]:
     scores = np.full((family.columns,) * 2, np.nan)
     scores[i[inside], j[inside]] = listing.scores[inside]
     return np.fmax(scores, scores.T), phrase
+
+
+def _joined(listing: Listing, offsets: list[int]) -> Listing:
+    """Run the numbers of a file's segments on through the chains."""
+    if round(listing.pairs.max() / SEGMENT) + 1 != len(offsets):
+        raise InputError(
+            f"{listing.name}: covers several segments of a complex. Give the paired alignment, "
+            "or keep the rows of one."
+        )
+
+    def run_on(number: int) -> int:
+        segment = round(number / SEGMENT)
+        return number - segment * SEGMENT + offsets[segment]
+
+    letters = {run_on(number): letter for number, letter in listing.letters.items()}
+    return replace(listing, pairs=np.vectorize(run_on)(listing.pairs), letters=letters)
 
 
 def _columns(family: Family, numbering: Numbering) -> Register:
@@ -119,12 +140,14 @@ def _by_convention(listing: Listing, family: Family, numbering: Numbering) -> Re
         raise InputError(f"{listing.name}: lists residue {low}. Number the residues from 1.")
     fits_query = bool(query[0]) and min(query[0]) <= low and high <= max(query[0])
     fits_columns = high <= family.columns
-    by_query = fits_query and (listing.format == "casp" or not fits_columns)
+    by_query = fits_query and (listing.format in ("casp", "table") or not fits_columns)
     indices, phrase = query if by_query else columns
     last = max(indices)
     # A lone sequence stands in for the alignment, which may have covered any part of it.
     lone = family.rows == 1
-    if high > last or (lone and listing.format != "casp" and high < _NEARLY_ALL * last):
+    if high > last or (
+        lone and listing.format not in ("casp", "table") and high < _NEARLY_ALL * last
+    ):
         raise InputError(
             f"{listing.name}: numbers its residues from {low} to {high}, but {family.name} has "
             f"{family.columns} columns. Give the alignment that it was made from (--alignment), "

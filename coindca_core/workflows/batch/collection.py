@@ -170,7 +170,8 @@ class _Batch:
         for file in files:
             with np.load(file, allow_pickle=False) as archive:
                 sizes.append(len(archive["kept"]))
-        memory = estimate_memory(sizes, solver=self._settings.parameters.solver)
+        parameters = self._settings.parameters
+        memory = estimate_memory(sizes, method=parameters.method, solver=parameters.solver)
         arguments = (job, files, self._settings)
         return Task(job.name, work.predict, arguments, self._results[job.name], memory)
 

@@ -10,13 +10,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from unicodedata import category, normalize
 
 from coindca_core.inference.parameters import Parameters
 from coindca_core.prediction.top import Top
 from coindca_core.support.errors import InputError
 
 _LONGEST_NAME = 80
-_UNSAFE = re.compile(r"(?i)[^a-z0-9_.+-]|^[.+-]|\.$|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))")
+_MOST_BYTES = 160
+_UNSAFE = re.compile(r"(?i)^[.+-]|\.$|^(?=(con|prn|aux|nul|com\d|lpt\d)(\.|$))")
 
 
 @dataclass(frozen=True)
@@ -101,14 +103,19 @@ class BatchSettings:
 def file_stems(names: Sequence[str]) -> list[str]:
     """Distinct names that are safe for files on any system. One that had to change gets a tag.
 
-    >>> file_stems(["PF00056", "../x", "Ras", "RAS"])  # doctest: +ELLIPSIS
-    ['PF00056', '_._x-...', 'Ras-...', 'RAS-...']
+    >>> file_stems(["PF00056", "../x", "Ras", "RAS", "β-lactamase"])  # doctest: +ELLIPSIS
+    ['PF00056', '_._x-...', 'Ras-...', 'RAS-...', 'β-lactamase']
     """
-    spellings = Counter(name.casefold() for name in names)
+    # macOS and Windows take other cases, and macOS other forms of an accent, for the same name.
+    spellings = Counter(normalize("NFC", name).casefold() for name in names)
     stems = []
     for name in names:
-        stem = _UNSAFE.sub("_", name[:_LONGEST_NAME])
-        is_plain = stem == name and spellings[name.casefold()] == 1
+        whole = normalize("NFC", name)
+        plain = "".join(c if category(c)[0] in "LMN" or c in ".+-" else "_" for c in whole)
+        stem = _UNSAFE.sub(
+            "_", plain[:_LONGEST_NAME].encode()[:_MOST_BYTES].decode(errors="ignore")
+        )
+        is_plain = stem == whole and spellings[whole.casefold()] == 1
         stems.append(stem if is_plain else f"{stem}-{_fingerprint(name)[:8]}")
     return stems
 

@@ -77,7 +77,7 @@ def predict(job: Job, weighed: Sequence[Path], settings: BatchSettings) -> bytes
             structure=structures[0],
             auxiliary_structures=structures[1:],
         )
-    top = settings.top.count(len(prediction.target.numbering.chain)) if settings.top else None
+    top = settings.top.count(prediction.target.numbering.length) if settings.top else None
     text = format_contacts(
         prediction, settings.format, top=top, atom=settings.atom, cutoff=settings.cutoff
     )
@@ -91,7 +91,10 @@ def predict(job: Job, weighed: Sequence[Path], settings: BatchSettings) -> bytes
 def _describe(prediction: Prediction, settings: BatchSettings) -> dict[str, Any]:
     target = prediction.target
     precisions = top_precisions(
-        prediction.scores, target.distances(settings.atom), target.numbering, cutoff=settings.cutoff
+        prediction.scores,
+        target.closest_distances(settings.atom),
+        target.numbering,
+        cutoff=settings.cutoff,
     )
     precision = precisions["long"]["L/5"]
     return {

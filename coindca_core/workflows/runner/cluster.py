@@ -20,17 +20,19 @@ from threading import Event
 
 import dask
 from dask.system import CPU_COUNT
-from distributed import Client, Future, KilledWorker, LocalCluster
+from distributed import Client, Future, KilledWorker, LocalCluster, Worker
 from distributed.utils import silence_logging_cmgr
 from threadpoolctl import threadpool_limits
 
-from coindca_core.inference.memory import available_memory
 from coindca_core.support.errors import InputError
+from coindca_core.support.resources import available_memory
 from coindca_core.workflows.runner.tasks import Ending, Report, Task, attempt
 
 _TRIES = 3
 _POLL_SECONDS = 0.5
 _PATIENCE_SECONDS = 30
+# Apple's BLAS takes its limit only from the environment.
+_ACCELERATE_THREADS = "distributed.nanny.pre-spawn-environ.VECLIB_MAXIMUM_THREADS"
 _LOCAL_CONFIG: dict[str, object] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -91,7 +93,7 @@ def run_on_cluster(
 @contextmanager
 def _start(workers: int) -> Iterator[Client]:
     with (
-        dask.config.set(_LOCAL_CONFIG),
+        dask.config.set(_LOCAL_CONFIG | {_ACCELERATE_THREADS: max(1, CPU_COUNT // workers)}),
         LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
@@ -130,29 +132,46 @@ class _Dispatcher:
     def run(self) -> Iterator[Ending]:
         staffed = time.monotonic()
         while self._waiting or self._busy:
-            pools = self._pools()
-            alive = {worker for pool in pools for worker in pool.workers}
+            pools, alive = self._pools()
+            ready = {worker for pool in pools for worker in pool.workers}
+            for worker in alive & self._busy.keys() - ready:
+                self._withdraw(worker)
             endings = [self._collect(worker, worker in alive) for worker in list(self._busy)]
             self._submit(pools)
             yield from filter(None, endings)
             if self._busy:
                 staffed = time.monotonic()
-            elif not alive and time.monotonic() - staffed > _PATIENCE_SECONDS:
-                warnings.warn("The cluster has no workers. Waiting for one.", stacklevel=1)
+            elif not ready and time.monotonic() - staffed > _PATIENCE_SECONDS:
+                lack = "only workers that Dask paused for their memory" if alive else "no workers"
+                warnings.warn(f"The cluster has {lack}. Waiting for one.", stacklevel=1)
                 staffed = math.inf
             self._news.wait(_POLL_SECONDS if self._waiting or self._busy else 0)
             self._news.clear()
 
-    def _pools(self) -> list[Pool]:
+    def _pools(self) -> tuple[list[Pool], set[str]]:
+        """The workers that take tasks, and the addresses of all, paused ones too."""
         if self._client.status != "running":
             raise ConnectionError
         workers = self._client.scheduler_info(n_workers=-1)["workers"]
+        ready = {name: each for name, each in workers.items() if each["status"] == "running"}
         if self._shared_memory is not None:
-            return [Pool(tuple(workers), CPU_COUNT, self._shared_memory)]
-        return [
+            return [Pool(tuple(ready), CPU_COUNT, self._shared_memory)], set(workers)
+        pools = [
             Pool((address,), worker["nthreads"], worker["memory_limit"] or math.inf)
-            for address, worker in workers.items()
+            for address, worker in ready.items()
         ]
+        return pools, set(workers)
+
+    def _withdraw(self, worker: str) -> None:
+        """Take back a task that a paused worker has not begun, and never will."""
+        future = self._futures[worker]
+        try:
+            running = self._client.run(_running, workers=[worker])[worker]
+        except OSError:
+            return
+        if not running and not future.done():
+            self._futures.pop(worker).release()
+            self._waiting.appendleft(self._busy.pop(worker))
 
     def _submit(self, pools: list[Pool]) -> None:
         while self._waiting and (placed := place(self._waiting[0], pools, self._busy)):
@@ -201,3 +220,7 @@ def _attempt_with(threads: int, task: Task) -> tuple[Report, bytes]:
 
     with threadpool_limits(threads):
         return attempt(task)
+
+
+def _running(dask_worker: Worker) -> int:
+    return int(dask_worker.state.executing_count)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from coindca_core.support.errors import InputError
+from coindca_core.support.resources import OUT_OF_MEMORY
 
 
 @dataclass(frozen=True)
@@ -66,5 +67,7 @@ def attempt(task: Task) -> tuple[Report, bytes]:
 def _cause(error: Exception) -> str:
     if isinstance(error, InputError):
         return str(error)
+    if isinstance(error, MemoryError):
+        return OUT_OF_MEMORY
     frame = traceback.extract_tb(error.__traceback__)[-1]
     return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"

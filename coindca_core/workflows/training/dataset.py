@@ -15,7 +15,8 @@ from coindca_core.io.alignments import read_family
 from coindca_core.io.spreadsheet import read_table
 from coindca_core.io.structures import read_structure
 from coindca_core.io.text import read_text, stem
-from coindca_core.prediction.mapped import MappedStructure, map_structure
+from coindca_core.prediction.laying import map_structure
+from coindca_core.prediction.mapped import MappedStructure
 from coindca_core.protein.family import Family
 from coindca_core.support.errors import InputError
 
