@@ -9,19 +9,21 @@ from typing import Any
 import panel as pn
 from panel.viewable import Viewable
 
+from coindca_app.state.finding import Relatives
 from coindca_app.state.loading import example_inputs
+from coindca_app.state.searching import Searcher
 from coindca_app.state.store import Store
-from coindca_app.state.worker import TabDispatch, loop_dispatch
-from coindca_app.views.base import TEMPLATES
+from coindca_app.state.sweeping import Sweeper
+from coindca_app.views.base import framed
 from coindca_app.views.components import Frame
 from coindca_app.views.families import Families
 from coindca_app.views.header import Header
 from coindca_app.views.inspector import Inspector
-from coindca_app.views.legend import Legend
 from coindca_app.views.map import ContactMap
 from coindca_app.views.settings import Settings
 from coindca_app.views.source_panel import Sources
 from coindca_app.views.structure_view import StructureView
+from coindca_app.views.target_box import TargetBox
 from coindca_app.views.toolbar import Toolbar
 from coindca_core import InputError, Parameters
 from coindca_core.display.saved import FamilyInput, Inputs
@@ -30,7 +32,8 @@ from coindca_core.io.structures import as_structure
 from coindca_core.io.text import as_list
 from coindca_core.prediction.arguments import FamilyLike
 from coindca_core.prediction.laying import StructureLike
-from coindca_core.sources.examples import example_names
+from coindca_core.sources.examples import OPENING_EXAMPLE
+from coindca_core.sources.search import Search
 
 
 def dashboard(
@@ -40,6 +43,7 @@ def dashboard(
     structure: StructureLike = None,
     auxiliary_structures: Sequence[StructureLike] = (),
     library: str | os.PathLike[str] | None = None,
+    database: str | os.PathLike[str] | None = None,
     **settings: Any,
 ) -> Viewable:
     """The dashboard, to serve or to show in Jupyter after ``panel.extension()``.
@@ -52,26 +56,30 @@ def dashboard(
         What it opens on, as for `coindca_core.predict`. Without a target, that is an example.
     library
         A library from ``coindca index``, in which the page can look for relatives.
+    database
+        A FASTA file of proteins, in which the page can look for a sequence's family, offline.
     **settings
         Any field of `Parameters`.
     """
     if target is None:
-        inputs = example_inputs(example_names()[0])
+        inputs = example_inputs(OPENING_EXAMPLE)
     else:
         inputs = _inputs([target, *as_list(auxiliaries)], structure, as_list(auxiliary_structures))
-    start = {"inputs": inputs, "parameters": Parameters(**settings)}
     document = pn.state.curdoc
-    if document is None or document.session_context is None:
-        store = Store(loop_dispatch)
-        page = _page(store, library, height="760px")
-        store.param.update(start)
+    is_served = document is not None and document.session_context is not None
+    store = Store()
+    page = _page(store, library, Search(database=database), "100vh" if is_served else "760px")
+    store.param.update(automatic=is_served, kept=(inputs, None, None))
+    store.param.update(inputs=inputs, parameters=Parameters(**settings))
+    if is_served:
+        pn.state.on_session_destroyed(lambda _: store.close())
+        store.param.watch(
+            lambda *_: setattr(page, "guard", store.work != store.kept),
+            ["inputs", "pinned", "overlay", "kept"],
+        )
+    else:
         store.run_now()
-        return page
-    dispatch = TabDispatch(document)
-    store = Store(lambda: dispatch)
-    pn.state.on_session_destroyed(lambda _: store.close())
-    page = _page(store, library, height="100vh")
-    store.change(**start)
+        store.automatic = True
     return page
 
 
@@ -87,28 +95,25 @@ def _inputs(families: list[Any], structure: StructureLike, others: list[Any]) ->
     )
 
 
-def _page(store: Store, library: str | os.PathLike[str] | None, height: str) -> Frame:
-    contact_map, structure, inspector = ContactMap(store), StructureView(store), Inspector(store)
-    slots = {
-        "header": Header(store),
+def _page(
+    store: Store, library: str | os.PathLike[str] | None, search: Search, height: str
+) -> Frame:
+    searcher, relatives, sweeper = (
+        Searcher(store, search),
+        Relatives(store, library),
+        Sweeper(store),
+    )
+    inspector = Inspector(store, sweeper)
+    parts = {
+        "header": Header(store, searcher),
+        "sources": TargetBox(store, searcher, relatives),
         "families": Families(store),
-        "sources": Sources(store, library),
-        "settings": Settings(store),
+        "relatives": Sources(store, relatives),
+        "settings": Settings(store, sweeper),
         "toolbar": Toolbar(store),
-        "top_track": contact_map.top_track,
-        "left_track": contact_map.left_track,
-        "map": contact_map.pane,
-        "legend": Legend(store),
-        "structure_bar": structure,
-        "molecule": structure.molecule,
+        "contact_map": ContactMap(store, height=None),
+        "structure": StructureView(store, height=None),
         "tabs": inspector,
         "inspector": inspector.body,
-        "chart": inspector.chart,
     }
-    return Frame(
-        html=TEMPLATES.get_template("page.html").render(places=list(slots)),
-        parts=[pn.panel(part) for part in slots.values()],
-        margin=0,
-        sizing_mode="stretch_width",
-        styles={"height": height},
-    )
+    return framed("page.html", parts, sizing_mode="stretch_width", styles={"height": height})

@@ -14,14 +14,18 @@ if TYPE_CHECKING:
     from coindca_core.io.structures import read_structure as read_structure
     from coindca_core.prediction.analysis import Analysis as Analysis
     from coindca_core.prediction.analysis import predict as predict
+    from coindca_core.prediction.folded import Fold as Fold
     from coindca_core.prediction.formats import format_contacts as format_contacts
     from coindca_core.prediction.result import Prediction as Prediction
     from coindca_core.protein.family import Family as Family
     from coindca_core.protein.structure import Structure as Structure
     from coindca_core.sources.examples import load_example as load_example
+    from coindca_core.sources.found import Found as Found
     from coindca_core.sources.jackhmmer import build_family as build_family
     from coindca_core.sources.library import Library as Library
     from coindca_core.sources.library import build_library as build_library
+    from coindca_core.sources.search import find_family as find_family
+    from coindca_core.sources.subfamilies import split_family as split_family
     from coindca_core.support.errors import Cancelled as Cancelled
     from coindca_core.support.errors import ConvergenceWarning as ConvergenceWarning
     from coindca_core.support.errors import InputError as InputError
@@ -32,6 +36,8 @@ _HOMES = {
     "Cancelled": "support.errors",
     "ConvergenceWarning": "support.errors",
     "Family": "protein.family",
+    "Fold": "prediction.folded",
+    "Found": "sources.found",
     "InputError": "support.errors",
     "Library": "sources.library",
     "Parameters": "inference.parameters",
@@ -40,12 +46,14 @@ _HOMES = {
     "Structure": "protein.structure",
     "build_family": "sources.jackhmmer",
     "build_library": "sources.library",
+    "find_family": "sources.search",
     "format_contacts": "prediction.formats",
     "load_example": "sources.examples",
     "predict": "prediction.analysis",
     "read_analysis": "display.saved",
     "read_family": "io.alignments",
     "read_structure": "io.structures",
+    "split_family": "sources.subfamilies",
 }
 
 __all__ = list(_HOMES)

@@ -59,7 +59,7 @@ def command_for(result: Result, display: Display) -> ShellCommand:
     command.add_file("--prior", used_prior(inputs, parameters))
     command.add_file("--family-alignment", inputs.family_alignment)
     command.words += parameters.flags()
-    for name in ("atom", "cutoff"):
+    for name in ("atom", "cutoff", "margin"):
         if getattr(display, name) != getattr(Display(), name):
             command.words += [f"--{name}", str(getattr(display, name))]
     command.words += ["-o", "contacts.csv"]

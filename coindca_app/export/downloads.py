@@ -6,18 +6,21 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 from coindca_app.export.command import command_for
 from coindca_app.state.runs import Result
+from coindca_app.state.store import Store
+from coindca_core import InputError
 from coindca_core.display import viewer_files
 from coindca_core.display.contact_map import Triangle
 from coindca_core.display.figure import draw_map, figure_bytes
 from coindca_core.display.marks import Shown
 from coindca_core.display.report import write_report
 from coindca_core.display.saved import File, SavedAnalysis, write_analysis
-from coindca_core.prediction.formats import FORMATS, format_contacts
+from coindca_core.prediction.formats import FORMATS, as_bytes, format_contacts
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,19 @@ class Snapshot:
     result: Result
     shown: Shown
     triangle: Triangle
+    saved: SavedAnalysis
+
+    @classmethod
+    def of(cls, store: Store) -> Snapshot:
+        """Of a store as it is now. Models of an earlier run that still stand in are left out."""
+        result, pinned, overlay = store.result, store.pinned, store.overlay
+        earlier = pinned and SavedAnalysis(pinned.inputs, pinned.prediction)
+        saved = SavedAnalysis(
+            result.inputs, result.prediction, store.display, earlier, overlay and overlay.file
+        )
+        return cls(
+            result, replace(store.shown, folds=result.prediction.folds), store.triangle, saved
+        )
 
 
 @dataclass(frozen=True)
@@ -37,7 +53,7 @@ class Download:
     label: str
     ending: str
     write: Callable[[Snapshot], bytes]
-    needs_structure: bool = False
+    needs_distances: bool = False
 
     def file(self, snapshot: Snapshot) -> File:
         """The file, named after the target."""
@@ -46,8 +62,12 @@ class Download:
 
 
 def _contacts(format: str, snapshot: Snapshot) -> bytes:
-    prediction, display = snapshot.shown.prediction, snapshot.shown.display
-    return format_contacts(prediction, format, atom=display.atom, cutoff=display.cutoff).encode()
+    shown = snapshot.shown
+    return as_bytes(format_contacts(shown.prediction, format, margin=shown.display.margin))
+
+
+def _model(name: str, snapshot: Snapshot) -> bytes:
+    return snapshot.result.prediction.fold().text_for(name).encode()
 
 
 def _figure(format: str, snapshot: Snapshot) -> bytes:
@@ -71,8 +91,10 @@ def _command(snapshot: Snapshot) -> bytes:
 
 
 def _analysis(snapshot: Snapshot) -> bytes:
-    result, stream = snapshot.result, io.BytesIO()
-    write_analysis(SavedAnalysis(result.inputs, result.prediction, snapshot.shown.display), stream)
+    stream = io.BytesIO()
+    with suppress(InputError):
+        snapshot.shown.with_folds()
+    write_analysis(snapshot.saved, stream)
     return stream.getvalue()
 
 
@@ -88,14 +110,22 @@ _PICTURE, _WHOLE = "The picture as shown", "The whole analysis"
 
 DOWNLOADS = {
     **{
-        name: Download("Scores of all pairs", each.label, each.suffix, partial(_contacts, name))
+        name: Download(
+            "Scores of all pairs", each.label, each.suffix, partial(_contacts, name), name == "npz"
+        )
         for name, each in FORMATS.items()
+    },
+    **{
+        kind: Download(
+            "The model built from them", label, f"_model.{kind}", partial(_model, f".{kind}")
+        )
+        for kind, label in (("pdb", "Model as PDB"), ("cif", "Model as mmCIF"))
     },
     "svg": Download(_PICTURE, "Map as SVG", "_map.svg", partial(_figure, "svg")),
     "png": Download(_PICTURE, "Map as PNG", "_map.png", partial(_figure, "png")),
-    "pymol": Download(_PICTURE, "PyMOL script", "_pymol.zip", partial(_script, "pymol"), True),
+    "pymol": Download(_PICTURE, "PyMOL script", "_pymol.zip", partial(_script, "pymol")),
     "chimerax": Download(
-        _PICTURE, "ChimeraX script", "_chimerax.zip", partial(_script, "chimerax"), True
+        _PICTURE, "ChimeraX script", "_chimerax.zip", partial(_script, "chimerax")
     ),
     "report": Download(_WHOLE, "HTML report", "_report.html", _report),
     "command": Download(_WHOLE, "Command line and its files", "_command.zip", _command),

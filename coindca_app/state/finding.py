@@ -15,7 +15,7 @@ from coindca_app.state.store import Store
 from coindca_core import InputError
 from coindca_core.display.saved import FamilyInput, File
 from coindca_core.sources.library import Hit, Library
-from coindca_core.sources.remote import ClanMember, clan_members
+from coindca_core.sources.remote.pfam import ClanMember, clan_members
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,11 @@ class Relatives:
         self.library_name = self._path.name if self._path else ""
         self.candidates: list[Candidate] = []
         self.summary = ""
+
+    @property
+    def library(self) -> Library | None:
+        """The library that the page was started with, or was given since."""
+        return self._path and Library(self._path)
 
     def list_clan(self, accession: str) -> None:
         """Offer the other families in a Pfam family's clan."""
@@ -95,7 +100,7 @@ class Relatives:
         add = partial(
             self._store.background,
             f"Reading {hit.name}",
-            lambda: FamilyInput(library.family(hit.name)),
+            lambda: FamilyInput(library.family(hit.name), library.structure(hit.name)),
             partial(loading.add_auxiliary, self._store),
         )
         facts = f"E {hit.evalue:.0e} · covers {hit.coverage:.0%} · {hit.rows:,} rows"

@@ -13,15 +13,17 @@ from pathlib import Path
 from typing import Any
 
 from coindca_app.state.runs import Notice, Result
-from coindca_app.state.store import Store
-from coindca_core import Family, InputError, load_example, read_family, read_structure
+from coindca_app.state.store import Overlay, Store
+from coindca_core import Family, InputError, Structure, load_example, read_family, read_structure
 from coindca_core.alignment import ColumnMap
 from coindca_core.display.saved import FamilyInput, File, Inputs, SavedAnalysis, read_analysis
-from coindca_core.io.alignments import UnalignedError, family_fasta
-from coindca_core.io.contact_files import Contacts, read_contacts
+from coindca_core.io.alignments import LoneSequenceError, UnalignedError, family_fasta
+from coindca_core.io.contact_files import read_contacts
 from coindca_core.io.family_alignments import absence_note, read_family_alignment
 from coindca_core.prediction.arguments import as_prior
-from coindca_core.sources.remote import fetch_family, fetch_structure
+from coindca_core.sources.proteins import Protein, read_protein
+from coindca_core.sources.remote.coordinates import fetch_structure
+from coindca_core.sources.remote.pfam import fetch_family
 
 Fetch = Callable[[], File]
 
@@ -36,31 +38,59 @@ def example_inputs(name: str) -> Inputs:
 
 def open_example(store: Store, name: str) -> None:
     """Replace all inputs with an example's."""
-    store.background("Reading the example", partial(example_inputs, name), partial(_start, store))
+
+    def start(inputs: Inputs) -> None:
+        _start(store, inputs)
+        store.kept = (inputs, None, None)
+
+    store.background("Reading the example", partial(example_inputs, name), start)
 
 
 def open_saved(store: Store, file: File) -> None:
     """Replace everything with a saved analysis, without running it again."""
 
-    def restore(saved: SavedAnalysis) -> None:
-        store.cancel()
-        parameters = saved.prediction.parameters
-        store.param.update(
-            inputs=saved.inputs, parameters=parameters, display=saved.display, prior_numbering=""
-        )
-        store.accept(Result(saved.inputs, saved.prediction))
+    def read() -> tuple[SavedAnalysis, Overlay | None]:
+        saved = read_analysis(file.open())
+        return saved, saved.overlay and _read_overlay(saved.overlay, saved.prediction.target.family)
 
-    store.background(f"Opening {file.name}", lambda: read_analysis(file.open()), restore)
+    def restore(opened: tuple[SavedAnalysis, Overlay | None]) -> None:
+        saved, overlay = opened
+        store.restore(Result(saved.inputs, saved.prediction))
+        pinned = saved.pinned and Result(saved.pinned.inputs, saved.pinned.prediction)
+        store.param.update(display=saved.display, pinned=pinned, overlay=overlay)
+        store.param.update(previous=None, prior_numbering="", kept=store.work)
+
+    store.background(f"Opening {file.name}", read, restore)
 
 
 def load_family(
-    store: Store, name: str, fetch: Fetch, *, as_target: bool, align: bool = False
+    store: Store,
+    name: str,
+    fetch: Fetch,
+    *,
+    as_target: bool,
+    align: bool = False,
+    search: Callable[[Protein], None] | None = None,
 ) -> None:
-    """Read an alignment as the target or as one more auxiliary. Offer to align one that is not."""
+    """Read an alignment as the target or as one more auxiliary. Offer to align one that is not.
 
-    def read() -> FamilyInput:
+    A single sequence goes to `search`, if there is one.
+    """
+
+    def read() -> FamilyInput | Protein:
         file = fetch()
-        return FamilyInput(read_family(file.open(), align=align), file=file, align=align)
+        try:
+            return FamilyInput(read_family(file.open(), align=align), file=file, align=align)
+        except LoneSequenceError:
+            if search is None:
+                raise
+            return read_protein(file.open())
+
+    def place(read: FamilyInput | Protein) -> None:
+        if isinstance(read, FamilyInput):
+            (set_target if as_target else add_auxiliary)(store, read)
+        elif search:
+            search(read)
 
     def explain(error: Exception) -> Notice:
         if align or not isinstance(error, UnalignedError):
@@ -68,42 +98,45 @@ def load_family(
         again = partial(load_family, store, name, fetch, as_target=as_target, align=True)
         return Notice(f"{name}: the sequences are not aligned.", "Align them", again)
 
-    place = partial(set_target if as_target else add_auxiliary, store)
     store.background(f"{'Aligning' if align else 'Reading'} {name}", read, place, explain)
 
 
 def set_target(store: Store, entry: FamilyInput) -> None:
-    """Replace the target. The user's own auxiliaries stay, and an example's go."""
-    auxiliaries = [each for each in store.inputs.families[1:] if not _is_example(store, each)]
+    """Replace the target. The user's own auxiliaries stay, and those that came with it go."""
+    auxiliaries = [each for each in store.inputs.families[1:] if not _came_with_target(store, each)]
     _start(store, Inputs((entry, *auxiliaries)))
 
 
 def add_auxiliary(store: Store, entry: FamilyInput) -> None:
     """Add a family after the others."""
-    store.change(inputs=replace(store.inputs, families=(*store.inputs.families, entry)))
+    store.inputs = replace(store.inputs, families=(*store.inputs.families, entry))
 
 
 def edit_family(store: Store, family: Family, /, **changes: Any) -> None:
-    """Change the entry of `family`, if it is still there."""
+    """Change the entry of `family`, or say that it is no longer there."""
     entries = store.inputs.families
+    if all(entry.family is not family for entry in entries):
+        return store.report(Notice(f"{family.name} has left the list, so nothing was changed."))
     families = tuple(replace(e, **changes) if e.family is family else e for e in entries)
-    store.change(inputs=replace(store.inputs, families=families))
+    store.inputs = replace(store.inputs, families=families)
 
 
 def remove_auxiliary(store: Store, family: Family) -> None:
     """Take an auxiliary away."""
     target, *auxiliaries = store.inputs.families
     families = (target, *(entry for entry in auxiliaries if entry.family is not family))
-    store.change(inputs=replace(store.inputs, families=families))
+    store.inputs = replace(store.inputs, families=families)
 
 
 def load_structure(store: Store, family: Family, name: str, fetch: Fetch) -> None:
-    """Read a structure for `family`."""
-    store.background(
-        f"Reading {name}",
-        lambda: read_structure(fetch().open()),
-        lambda structure: edit_family(store, family, structure=structure),
-    )
+    """Read a structure for `family`. One for the target goes to whichever is the target by then."""
+    is_for_target = family is store.inputs.families[0].family
+
+    def adopt(structure: Structure) -> None:
+        families = [entry.family for entry in store.inputs.families]
+        edit_family(store, families[0] if is_for_target else family, structure=structure)
+
+    store.background(f"Reading {name}", lambda: read_structure(fetch().open()), adopt)
 
 
 def load_reference(store: Store, entry: FamilyInput, query: str | File) -> None:
@@ -127,7 +160,8 @@ def load_prior(store: Store, file: File) -> None:
         return read_contacts(file.open(), target, probabilities=True).describe()
 
     def adopt(numbering: str) -> None:
-        store.change(inputs=replace(store.inputs, prior=file), prior_numbering=numbering)
+        if _is_still_target(store, target, file):
+            store.param.update(inputs=replace(store.inputs, prior=file), prior_numbering=numbering)
 
     store.background(f"Reading {file.name}", check, adopt)
 
@@ -137,7 +171,9 @@ def load_family_alignment(store: Store, file: File) -> None:
     target, *auxiliaries = (entry.family for entry in store.inputs.enabled)
 
     def adopt(maps: list[ColumnMap | None]) -> None:
-        store.change(inputs=replace(store.inputs, family_alignment=file))
+        if not _is_still_target(store, target, file):
+            return
+        store.inputs = replace(store.inputs, family_alignment=file)
         absent = [each.name for each, found in zip(auxiliaries, maps, strict=True) if not found]
         if absent:
             store.report(Notice(absence_note(file.name, absent)))
@@ -155,12 +191,12 @@ def load_overlay(store: Store, file: File) -> None:
         raise InputError("There is no prediction yet to compare with. Run first.")
     target = store.result.prediction.target.family
 
-    def show(contacts: Contacts) -> None:
-        if store.result.prediction.target.family.digest == target.digest:
-            store.overlay = contacts
+    def show(overlay: Overlay) -> None:
+        if _is_still_target(store, target, file):
+            store.overlay = overlay
             store.show(triangle="overlay")
 
-    store.background(f"Reading {file.name}", lambda: read_contacts(file.open(), target), show)
+    store.background(f"Reading {file.name}", partial(_read_overlay, file, target), show)
 
 
 def pfam(accession: str) -> Fetch:
@@ -178,16 +214,27 @@ def source_file(entry: FamilyInput) -> File:
     return entry.file or File(f"{entry.family.name}.fasta", family_fasta(entry.family).encode())
 
 
+def _read_overlay(file: File, target: Family) -> Overlay:
+    return Overlay(file, read_contacts(file.open(), target))
+
+
+def _is_still_target(store: Store, family: Family, file: File) -> bool:
+    if store.inputs.families[0].family.digest == family.digest:
+        return True
+    store.report(Notice(f"{file.name}: the target changed while it was read. Give it again."))
+    return False
+
+
 def _cached(path: Path) -> File:
     return File(path.name, path.read_bytes())
 
 
 def _start(store: Store, inputs: Inputs) -> None:
-    store.change(inputs=inputs, parameters=replace(store.parameters, columns=None))
+    store.param.update(inputs=inputs, parameters=replace(store.parameters, columns=None))
 
 
-def _is_example(store: Store, entry: FamilyInput) -> bool:
-    return store.inputs.example is not None and entry.file is None
+def _came_with_target(store: Store, entry: FamilyInput) -> bool:
+    return entry.is_derived or (store.inputs.example is not None and entry.file is None)
 
 
 def _typed_query(text: str, family: Family) -> str | File | None:

@@ -8,26 +8,39 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from threading import Lock, Thread
-from typing import Any
+from threading import Event, Lock, Thread
+from typing import Any, cast
 
 import panel as pn
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 from coindca_core.support.errors import Cancelled, InputError
+from coindca_core.support.progress import Monitor, Progress
 
 Dispatch = Callable[[Callable[[], None]], object]
 """Called from any thread, it has a function run on the page's thread."""
 
 
 def loop_dispatch() -> Dispatch:
-    """The `Dispatch` of the calling thread's event loop.
+    """The `Dispatch` of the calling thread's event loop. A plain script's callbacks run at once.
 
     In a notebook this is asked for at each action, because a kernel may handle the page's messages
     on another thread than the one that ran the cell.
     """
-    return asyncio.get_running_loop().call_soon_threadsafe
+    try:
+        return asyncio.get_running_loop().call_soon_threadsafe
+    except RuntimeError:
+        return lambda callback: callback()
+
+
+def usual_dispatch() -> Callable[[], Dispatch]:
+    """What finds the `Dispatch` here: in a served page, or else in a notebook or a script."""
+    document = pn.state.curdoc
+    if document is None or document.session_context is None:
+        return loop_dispatch
+    dispatch = TabDispatch(document)
+    return lambda: dispatch
 
 
 class TabDispatch:
@@ -99,3 +112,36 @@ class Worker:
                 self._jobs.popleft()
                 if not self._jobs:
                     return
+
+
+class Job:
+    """One kind of work, of which only the latest is wanted. An earlier one falls silent."""
+
+    def __init__(self, find_dispatch: Callable[[], Dispatch]) -> None:
+        self._find_dispatch, self._cancel = find_dispatch, Event()
+        self.worker = Worker(find_dispatch)
+
+    def start(
+        self,
+        work: Callable[[Monitor, Dispatch], Any],
+        progress: Callable[[Progress], None],
+        done: Callable[[Any], None],
+        failed: Callable[[Exception], None],
+    ) -> None:
+        """Call `work` with a monitor, and with a `Dispatch` for whatever it has to say early."""
+        self.cancel()
+        self._cancel = cancel = Event()
+        dispatch = self._find_dispatch()
+
+        def unless_stale(callback: Callable[..., None]) -> Callable[..., None]:
+            return lambda *values: None if cancel.is_set() else callback(*values)
+
+        def tell(callback: Callable[[], None]) -> object:
+            return dispatch(unless_stale(callback))
+
+        monitor = Monitor(lambda report: cast(None, tell(partial(progress, report))), cancel)
+        self.worker.submit(partial(work, monitor, tell), unless_stale(done), unless_stale(failed))
+
+    def cancel(self) -> None:
+        """Stop the work under way."""
+        self._cancel.set()

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
+import panel as pn
 import param
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from panel.viewable import Viewer
+from panel.viewable import Viewable, Viewer
 
 from coindca_app.state.runs import Notice
 from coindca_app.state.store import Store
-from coindca_app.views.components import Markup
+from coindca_app.views.components import Frame, Markup
 from coindca_core import InputError
 from coindca_core.support import colours, limits
 
@@ -65,6 +67,21 @@ TEMPLATES.filters.update(number=number, evalue=evalue)
 TEMPLATES.globals.update(colours=colours, zip=zip)
 
 
+def framed(template: str, parts: Mapping[str, Any], **layout: Any) -> Frame:
+    """A template's fixed layout around some `parts`, each in the slot of its name."""
+    html = TEMPLATES.get_template(template).render(places=list(parts))
+    return Frame(html=html, parts=[pn.panel(part) for part in parts.values()], margin=0, **layout)
+
+
+def sized(height: int | None) -> dict[str, Any]:
+    """The layout of a view that is so many pixels high, or with None fills its place."""
+    return (
+        {"sizing_mode": "stretch_both"}
+        if height is None
+        else {"sizing_mode": "stretch_width", "height": height}
+    )
+
+
 class View(Viewer):
     """Renders `template` whenever one of the store's `watched` parameters changes.
 
@@ -78,18 +95,25 @@ class View(Viewer):
     def __init__(self, store: Store) -> None:
         super().__init__()
         self.store = store
+        self.is_open = True
         self.markup = Markup(self.act, sizing_mode="stretch_width")
-        store.param.watch(self.refresh, list(self.watched))
+        self.follow(store, *self.watched)
         self.refresh()
 
-    def __panel__(self) -> Markup:
+    def __panel__(self) -> Viewable:
         return self.markup
+
+    def follow(self, state: param.Parameterized, *names: str) -> None:
+        """Refresh when some of the parameters of `state` change, or any if none is named."""
+        state.param.watch(
+            lambda *_: self.refresh() if self.is_open else None, list(names or state.param)
+        )
 
     def context(self) -> dict[str, Any]:
         """More names for the template."""
         return {}
 
-    def refresh(self, *_: Any) -> None:
+    def refresh(self) -> None:
         """Bring the view up to date."""
         self.markup.html = self.render(self.template, **self.context())
 

@@ -10,7 +10,7 @@ import param
 from panel.custom import Children, JSComponent
 
 from coindca_core.display.saved import File
-from coindca_core.support import limits
+from coindca_core.support import colours, limits
 
 _WEB = Path(__file__).with_name("web")
 STYLE = (_WEB / "style.css").read_text(encoding="utf-8")
@@ -21,6 +21,7 @@ class Frame(JSComponent):
 
     html = param.String()
     parts = Children()
+    guard = param.Boolean(False, doc="Whether the browser asks before it leaves the page.")
 
     _esm = _WEB / "frame.js"
     _stylesheets: ClassVar = [STYLE]
@@ -78,14 +79,16 @@ class Markup(JSComponent):
 
 
 class Molecule(JSComponent):
-    """A 3Dmol.js view of a scene. It keeps its camera for as long as the first model stays."""
+    """A 3Dmol.js view of a scene. It keeps its camera for as long as its `subject` stays."""
 
     library = param.String(doc="The source of 3Dmol.js.")
+    subject = param.String()
     models = param.List()
     orientation = param.List()
     residues = param.Dict({})
     links = param.List()
     selection = param.Dict({"pairs": [], "residues": []})
 
+    _constants: ClassVar = {"selected": colours.SELECTED_3D}
     _esm = _WEB / "molecule.js"
     _stylesheets: ClassVar = [STYLE]

@@ -10,6 +10,8 @@ import numpy as np
 from coindca_app.export.downloads import DOWNLOADS, Snapshot
 from coindca_app.state import loading
 from coindca_app.state.runs import used_prior, without_flags
+from coindca_app.state.searching import Searcher
+from coindca_app.state.store import Store
 from coindca_app.views.base import View
 from coindca_core import load_example
 from coindca_core.display.saved import File
@@ -22,6 +24,11 @@ class Header(View):
     template = "header.html"
     watched = ("inputs", "parameters", "result", "progress", "gaps", "problems", "pinned", "tasks")
 
+    def __init__(self, store: Store, searcher: Searcher) -> None:
+        self.searcher = searcher
+        super().__init__(store)
+        self.follow(searcher, "stage")
+
     def context(self) -> dict[str, Any]:
         return {
             "examples": [load_example(name) for name in example_names()],
@@ -30,7 +37,7 @@ class Header(View):
             "descent": self._descent(),
         }
 
-    def refresh(self, *_: Any) -> None:
+    def refresh(self) -> None:
         super().refresh()
         self.markup.css_classes = (
             ["outdated"] if self.store.result and not self.store.is_current else []
@@ -82,5 +89,13 @@ class Header(View):
 
     def do_download(self, kind: str) -> None:
         store = self.store
-        work = partial(DOWNLOADS[kind].file, Snapshot(store.result, store.shown, store.triangle))
-        store.background("Preparing the download", work, self.markup.download)
+        saved = (store.result.inputs, store.pinned, store.overlay)
+
+        def hand_over(file: File) -> None:
+            self.markup.download(file)
+            if kind == "analysis":
+                store.kept = saved
+
+        store.background(
+            "Preparing the download", partial(DOWNLOADS[kind].file, Snapshot.of(store)), hand_over
+        )

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any
 
 from coindca_app.views.base import View
+from coindca_core.display.comparison import GAINED, LOST
 from coindca_core.display.contact_map import Axis, background, heat_image
 
 
@@ -24,6 +26,9 @@ class Legend(View):
             "darkest": heat_image(store.triangle, axis)[1],
             "choice": wanted if wanted in store.triangles else store.shown.display.triangle,
             "has_gaps": (background(store.shown, store.triangle, axis) == 1).any(),
+            "changes": Counter(mark.key.label for mark in store.changes),
+            "gained": GAINED,
+            "lost": LOST,
         }
 
     def do_triangle(self, choice: str) -> None:
@@ -31,6 +36,10 @@ class Legend(View):
 
     def do_why(self) -> None:
         self.store.tab = "why"
+
+    def do_region(self) -> None:
+        self.store.select(self.store.shown.regions[0].pairs)
+        self.store.tab = "differences"
 
     def do_clear(self) -> None:
         self.store.select(())

@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh.events import SelectionGeometry, Tap
+from panel.viewable import Viewable, Viewer
 
 from coindca_app.state.store import Store
-from coindca_app.views.base import number
+from coindca_app.views.base import framed, number, sized
+from coindca_app.views.legend import Legend
 from coindca_app.views.map_figures import MARK_FIELDS, MapFigures
+from coindca_core.display.comparison import GAINED
 from coindca_core.display.contact_map import (
     Axis,
     background,
@@ -26,27 +29,36 @@ _REACH = 0.015
 """How near a click must be to a contact, as a share of the map's visible width."""
 
 
-class ContactMap:
-    """Draws what the store shows, and turns clicks and boxes into its selection."""
+class ContactMap(Viewer):
+    """The store's contact map and its legend, `height` pixels high. Clicks and boxes select."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, height: int | None = 620) -> None:
+        super().__init__()
         self.store = store
         self.figures = figures = MapFigures()
-        self.pane, self.top_track, self.left_track = (
+        self._pane, top, left = (
             pn.pane.Bokeh(figure, sizing_mode="stretch_both", margin=0)
             for figure in (figures.map, figures.top, figures.left)
         )
         self._axis = Axis(np.arange(0), [], 0, "")
         figures.map.on_event(Tap, self._tap)
         figures.map.on_event(SelectionGeometry, self._box)
+        parts = {"top_track": top, "left_track": left, "map": self._pane, "legend": Legend(store)}
+        self._frame = framed("map.html", parts, **sized(height))
         store.param.watch(self._refresh, ["shown", "triangle", "selection"])
+        self._refresh()
+
+    def __panel__(self) -> Viewable:
+        return self._frame
 
     def _refresh(self, *events: Any) -> None:
+        if self.store.shown is None:
+            return
         if {event.name for event in events} != {"selection"}:
             self._draw_frame()
             self._draw_contacts()
         self._draw_selection()
-        pn.io.push_notebook(self.pane)
+        pn.io.push_notebook(self._pane)
 
     def _draw_frame(self) -> None:
         target, figures = self.store.shown.prediction.target, self.figures
@@ -80,6 +92,16 @@ class ContactMap:
         rows = self._rows(shown.marks, below=False) + self._rows(triangle.marks, below=True)
         columns = {name: [row[name] for row in reversed(rows)] for name in MARK_FIELDS}
         self.figures.feed("marks", **columns)
+        changes = (
+            self.store.changes
+            if shown.marks and shown.display.only == "all" and shown.display.pairs == "predicted"
+            else []
+        )
+        x, y = axis.places([mark.pair for mark in changes])
+        shapes = ["circle" if mark.key == GAINED else "square" for mark in changes]
+        self.figures.feed(
+            "changes", x=x, y=y, marker=shapes, colour=[m.key.colour for m in changes]
+        )
 
     def _rows(self, marks: Sequence[Mark], *, below: bool) -> list[dict[str, Any]]:
         shown, triangle = self.store.shown, self.store.triangle
@@ -106,8 +128,12 @@ class ContactMap:
     def _support(self, mark: Mark) -> str:
         shown = self.store.shown
         if supporters := shown.conservation.supporters(*mark.pair):
-            return f"Conserved in {', '.join(supporters)}"
-        return shown.status(mark.pair).capitalize() if shown.conservation.names else ""
+            judges = shown.conservation.judges[mark.pair]
+            level = f"{len(supporters)} of the {judges} that can judge it"
+            return f"Conserved in {', '.join(supporters)}: {level}"
+        return (
+            shown.conservation.explain(*mark.pair).capitalize() if shown.conservation.names else ""
+        )
 
     def _draw_selection(self) -> None:
         selection = self.store.selection

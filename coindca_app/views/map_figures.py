@@ -20,6 +20,7 @@ _FIELDS = {
     "background": ("image", "corner", "side"),
     "heat": ("image", "corner", "side", "title"),
     "selected": ("x", "y"),
+    "changes": ("x", "y", "marker", "colour"),
     "guides": ("place",),
     "boundaries": ("place",),
     "residues": ("place", "number", "label", "coverage"),
@@ -39,6 +40,7 @@ const size = Math.min(Math.max(1.08 * cell, 4.2), 18)
 if (Number.isFinite(size) && size != marks.size.value) {
   marks.size = {value: size}
   selected.size = {value: size + 6}
+  changes.size = {value: size + 3}
 }
 """
 
@@ -113,9 +115,12 @@ class MapFigures:
             "x", "y", source=self.sources["selected"], size=12,
             fill_color=None, line_color=colours.SELECTED, line_width=1.8,
         )  # fmt: skip
-        resize = models.CustomJS(
-            args={"plot": plot, "marks": marks.glyph, "selected": selected.glyph}, code=_RESIZE
-        )
+        changes = plot.scatter(
+            "x", "y", source=self.sources["changes"], size=9,
+            marker="marker", fill_color=None, line_color="colour", line_width=1.1,
+        )  # fmt: skip
+        glyphs = {"marks": marks.glyph, "selected": selected.glyph, "changes": changes.glyph}
+        resize = models.CustomJS(args={"plot": plot, **glyphs}, code=_RESIZE)
         plot.js_on_change("inner_width", resize)
         self._across.js_on_change("end", resize)
         self._add_tools(plot, marks, heat)

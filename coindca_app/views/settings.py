@@ -6,6 +6,8 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from coindca_app.state.store import Store
+from coindca_app.state.sweeping import Sweeper
 from coindca_app.views.base import View, typed_number
 from coindca_core import Parameters
 from coindca_core.inference.catalogue import METHODS
@@ -19,7 +21,11 @@ class Settings(View):
     """The main settings, with the others folded away. A slider counts when it is let go."""
 
     template = "settings.html"
-    watched = ("parameters", "automatic")
+    watched = ("parameters", "automatic", "inputs")
+
+    def __init__(self, store: Store, sweeper: Sweeper) -> None:
+        self._sweeper = sweeper
+        super().__init__(store)
 
     def context(self) -> dict[str, Any]:
         parameters = self.store.parameters
@@ -27,6 +33,7 @@ class Settings(View):
             "settings": SETTINGS.values(),
             "methods": METHODS,
             "idle": _PENALTIES - set(METHODS[parameters.method].penalties),
+            "penalties": _PENALTIES,
             "is_default": parameters == Parameters(),
         }
 
@@ -49,7 +56,11 @@ class Settings(View):
         self.store.adjust(**{name: _parse(SETTINGS[name], value)})
 
     def do_reset(self) -> None:
-        self.store.change(parameters=Parameters())
+        self.store.parameters = Parameters()
+
+    def do_sweep(self, name: str) -> None:
+        self._sweeper.start(name)
+        self.store.tab = "sweep"
 
     def do_automatic(self, automatic: bool) -> None:
         self.store.automatic = bool(automatic)

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
+from panel.viewable import Viewable
+
 from coindca_app.state import loading
-from coindca_app.state.runs import Notice
 from coindca_app.state.store import Store
-from coindca_app.views.base import View
+from coindca_app.views.base import View, framed, sized
 from coindca_app.views.components import Molecule
-from coindca_core import InputError
 from coindca_core.display.marks import Shown
 from coindca_core.display.saved import File
 from coindca_core.display.scene import (
@@ -20,34 +20,45 @@ from coindca_core.display.scene import (
     scene_links,
     scene_models,
     scene_residues,
+    scene_structure,
     superposable,
 )
 
 
 class StructureView(View):
-    """Shows the map's contacts on the target's structure, or asks for a structure."""
+    """The store's contacts on the target's structure or its model, `height` pixels high."""
 
     template = "structure.html"
     watched = ("shown",)
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, height: int | None = 480) -> None:
         self.molecule = Molecule(library=library_source(), sizing_mode="stretch_both", margin=0)
         self.molecule.on_msg(lambda event: self._pick(event.data))
         self._models: list[Model] = []
         self._modelled: object = None
         super().__init__(store)
+        parts = {"molecule": self.molecule, "structure_bar": self.markup}
+        self._frame = framed("molecule.html", parts, **sized(height))
+        self.follow(store.builder)
         store.param.watch(self._highlight, "selection")
+        self._highlight()
+
+    def __panel__(self) -> Viewable:
+        return self._frame
 
     def context(self) -> dict[str, Any]:
         shown = self.store.shown
         return {
             "relatives": superposable(shown.prediction) if shown else {},
-            "rmsds": {model.name: model.rmsd for model in self._models[1:]},
+            "laid": {model.name: model for model in self._models if model.score is not None},
+            "fold": shown.folds.get(shown.prediction.target.name) if shown else None,
         }
 
-    def refresh(self, *_: Any) -> None:
+    def refresh(self) -> None:
         shown = self.store.shown
-        if shown and shown.prediction.target.has_structure:
+        if shown and (
+            shown.prediction.target.has_structure or shown.prediction.target.name in shown.folds
+        ):
             self._place_models(shown)
             self.molecule.links = [
                 {"i": link.i, "j": link.j, "style": link.style} for link in scene_links(shown)
@@ -58,19 +69,20 @@ class StructureView(View):
         super().refresh()
 
     def _place_models(self, shown: Shown) -> None:
-        prediction, names = shown.prediction, shown.display.superpose
-        if self._modelled == (prediction, names):
+        prediction, names, base = shown.prediction, shown.display.superpose, scene_structure(shown)
+        others = [(a.structure, a.column_map) for a in prediction.admitted if a.name in names]
+        subject = base, shown.labels, names, others, [shown.folds.get(name) for name in names]
+        if self._modelled == subject:
             return
-        try:
-            self._models = scene_models(prediction, names)
-        except InputError as error:
-            self._models = scene_models(prediction, ())
-            self.store.report(Notice.of(error))
-        self._modelled = (prediction, names)
-        residues = {str(i): asdict(each) for i, each in scene_residues(prediction).items()}
-        models = [asdict(model) | {"styles": model.styles} for model in self._models]
+        self._models, self._modelled = scene_models(shown), subject
+        target = prediction.target
         self.molecule.param.update(
-            orientation=orientation(prediction), models=models, residues=residues
+            subject=f"{base.structure.digest} {base.chain}"
+            if target.has_structure
+            else f"{target.family.digest} {base.letters}",
+            orientation=orientation(shown),
+            models=[{"pdb": m.pdb, "domain": m.domain, "styles": m.styles} for m in self._models],
+            residues={str(i): asdict(each) for i, each in scene_residues(shown).items()},
         )
 
     def _highlight(self, *_: Any) -> None:

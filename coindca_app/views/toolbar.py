@@ -22,10 +22,18 @@ class Toolbar(View):
         display = shown.display if shown else self.store.display
         return {
             "display": display,
-            "depths": {d: Display(depth=d).top for d in sorted({*_DEPTHS, display.depth})},
+            "depths": {
+                **{depth: Display(depth=depth).top for depth in sorted({*_DEPTHS, display.depth})},
+                "structure": "structure’s own",
+            },
             "separations": sorted({*_SEPARATIONS, display.min_separation}),
-            "statuses": [shown.status(pair) for pair in shown.best] if shown else [],
         }
+
+    def do_top(self, choice: str) -> None:
+        if choice == "structure":
+            self.store.show(pairs=choice)
+        else:
+            self.store.show(pairs="predicted", depth=typed_number(choice, float, "The depth"))
 
     def do_show(self, name: str, text: str) -> None:
         kind = type(getattr(Display(), name))

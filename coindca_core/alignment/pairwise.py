@@ -46,13 +46,17 @@ class Comparison:
 
 def compare(first: Profile, second: Profile) -> Comparison:
     """Align two profiles by the forward–backward algorithm."""
-    odds = first.odds @ second.odds.T
+    posteriors, total = sum_alignments(first.odds @ second.odds.T, first, second)
+    score = total / math.log(2)
+    return Comparison(posteriors, score, pair_evalue(score, first, second))
+
+
+def sum_alignments(odds: Floats, first: Profile, second: Profile) -> tuple[Floats, float]:
+    """The posteriors under any `odds` and the profiles' gaps, and the log of the summed weight."""
     forward = _log_weights(odds, first, second)
     backward = _log_weights(np.flip(odds).copy(), first.reversed(), second.reversed())
     total = _log_sum(forward)
-    posteriors = np.exp(np.minimum(forward + np.flip(backward) - np.log(odds) - total, 0))
-    score = total / math.log(2)
-    return Comparison(posteriors, score, pair_evalue(score, first, second))
+    return np.exp(np.minimum(forward + np.flip(backward) - np.log(odds) - total, 0)), total
 
 
 def pair_score(first: Profile, second: Profile) -> float:

@@ -17,6 +17,7 @@ from coindca_core.support.resources import OUT_OF_MEMORY
 
 _COMMANDS = (
     "predict",
+    "fold",
     "serve",
     "evaluate",
     "build",

@@ -40,7 +40,7 @@ def command(manifest: str | None, library: str | None, output: Path, **options: 
     """
     if not manifest and not library:
         raise click.UsageError("Give a MANIFEST, or --library, or both.")
-    check_format(options["format"], options["top"])
+    check_format(options["format"], options["top"], options["method"])
 
     from coindca_core.workflows.batch.collection import run_batch
     from coindca_core.workflows.batch.jobs import BatchSettings

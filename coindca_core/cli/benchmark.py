@@ -26,19 +26,31 @@ from coindca_core.cli.options import Command, cluster_options, folder_option, op
     type=click.IntRange(min=0),
     help="Run plmdca on every Nth target: 1 for all, 0 for none.",
 )
+@option(
+    "Output",
+    "--only",
+    metavar="PART",
+    multiple=True,
+    help="Run only this part, such as learned, unlearned or pairs. Repeatable.",
+)
 @cluster_options
 def command(
-    folder: Path, output: Path, slow_every: int, workers: int | None, scheduler: str | None
+    folder: Path,
+    output: Path,
+    slow_every: int,
+    only: tuple[str, ...],
+    workers: int | None,
+    scheduler: str | None,
 ) -> None:
     """Measure every method on families with known structures.
 
     FOLDER holds benchmark.tsv, with the columns `target` and `auxiliaries` (paths within FOLDER,
     separated by commas), and benchmark/, with an alignment and a structure named after each target.
+    A pairs.tsv adds the measures of conservation, and a sub-folder like FOLDER another set.
     """
-    from coindca_core.workflows.benchmark.experiments import plan, run_benchmark
-    from coindca_core.workflows.benchmark.targets import find_targets
+    from coindca_core.workflows.benchmark.experiments import PARTS, Benchmark
     from coindca_core.workflows.runner.stages import Stages
 
-    tasks = plan(find_targets(folder), output, slow_every)
-    click.echo(run_benchmark(tasks, output, Stages(workers, scheduler, track)), nl=False)
+    benchmark = Benchmark(folder, output, slow_every, only or PARTS)
+    click.echo(benchmark.run(Stages(workers, scheduler, track)), nl=False)
     say(f"The report, the figures and each target's results are in {output}.")

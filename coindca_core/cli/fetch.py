@@ -10,7 +10,7 @@ import click
 from coindca_core.cli.console import say
 from coindca_core.cli.files import check_files, open_output, write_output
 from coindca_core.cli.reports import say_stage
-from coindca_core.sources.remote import clan_members, fetch
+from coindca_core.sources.remote.fetching import fetch
 
 
 @click.command(short_help="Fetch a Pfam alignment or a structure by accession.")
@@ -25,6 +25,8 @@ def command(accession: str, clan: bool, output: str | None) -> None:
     """
     check_files([], "-" if output is None else output)
     if clan:
+        from coindca_core.sources.remote.pfam import clan_members
+
         members = clan_members(accession, progress=say_stage)
         if not members:
             say(f"{accession} shares a clan with no other family.")

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from coindca_core.cli.reports import say_stage
+from coindca_core.prediction.formats import as_bytes
 from coindca_core.support.atomic import atomic_file
 from coindca_core.support.errors import InputError
 
@@ -20,7 +21,7 @@ def locate(argument: str) -> str:
     """The path for a file argument, which may be an accession such as ``pdb:1UBI``."""
     if ":" not in argument:
         return argument
-    from coindca_core.sources.remote import resolve
+    from coindca_core.sources.remote.fetching import resolve
 
     return os.fspath(resolve(argument, progress=say_stage))
 
@@ -65,9 +66,9 @@ def open_output(output: str) -> Iterator[BinaryIO]:
             yield file
 
 
-def write_output(text: str, output: str) -> None:
+def write_output(text: str | bytes, output: str) -> None:
     """Write UTF-8 to a file, compressed if its name ends in ``.gz``, or to standard output."""
-    content = text.encode(errors="replace")
+    content = as_bytes(text)
     with open_output(output) as file:
         file.write(gzip.compress(content, mtime=0) if output.endswith(".gz") else content)
 

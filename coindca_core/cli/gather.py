@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+import io
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from coindca_core.cli.files import locate
+from coindca_core.cli.reports import showing_progress
 from coindca_core.inference.parameters import Parameters
-from coindca_core.io.alignments import read_family
+from coindca_core.io.alignments import LoneSequenceError, read_family
+from coindca_core.io.text import read_text
 from coindca_core.protein.family import Family
+from coindca_core.sources.proteins import names_protein, read_protein
 from coindca_core.support.errors import InputError
-from coindca_core.support.progress import Monitor, Progress
+from coindca_core.support.progress import Monitor
 
 if TYPE_CHECKING:
     from coindca_core.protein.structure import Structure
+    from coindca_core.sources.examples import Example
+    from coindca_core.sources.found import Found
 
 
 @dataclass(frozen=True)
@@ -28,34 +35,69 @@ class NamedFamily:
     structure: Structure | None = None
 
 
-def given_entries(options: dict[str, Any]) -> list[NamedFamily]:
-    """The target, then the auxiliaries that the user named."""
-    align = options["align"]
+def gather_entries(options: dict[str, Any], parameters: Parameters) -> list[NamedFamily]:
+    """The target, then the auxiliaries that the user named, and those that were found."""
+    first, searched = _start(options, parameters)
+    named = [
+        NamedFamily(read_family(locate(aux), align=options["align"]), aux) for aux in options["aux"]
+    ]
+    entries = [*first, *named]
+    if not searched:
+        with showing_progress(quiet=options["quiet"]) as progress:
+            entries += _found_entries(entries, options, parameters, Monitor(progress))
+    if options["split"] or options["subfamilies"] or options["groups"]:
+        from coindca_core.sources.subfamilies import split_family
+
+        split = split_family(entries[0].family, options["subfamilies"], groups=options["groups"])
+        entries[:1] = [
+            replace(entries[0], family=split.target),
+            *map(NamedFamily, split.auxiliaries),
+        ]
+    return _with_structures(entries, options)
+
+
+def _start(options: dict[str, Any], parameters: Parameters) -> tuple[list[NamedFamily], bool]:
+    """What TARGET or the example brings, and whether relatives have been searched for."""
     if options["example"]:
         from coindca_core.sources.examples import load_example
 
-        example = load_example(options["example"])
-        families = (example.target, *example.auxiliaries)
-        structures = (example.structure, *example.auxiliary_structures)
-        entries = [NamedFamily(f, structure=s) for f, s in zip(families, structures, strict=True)]
-    else:
-        target = read_family(
-            locate(options["target"]),
-            query=options["query"],
-            align=align,
-            chain_lengths=options["chain_lengths"],
-        )
-        entries = [NamedFamily(target, options["target"])]
-    return entries + [
-        NamedFamily(read_family(locate(aux), align=align), aux) for aux in options["aux"]
-    ]
+        return _entries(load_example(options["example"])), False
+    target = options["target"]
+    if target.lower().startswith("pfam:") or not names_protein(target):
+        source: Any = locate(target)
+        if target == "-" or not Path(source).expanduser().is_file():
+            source = _replayable(source)
+        try:
+            choices = {name: options[name] for name in ("query", "align", "chain_lengths")}
+            return [NamedFamily(read_family(source, **choices), target)], False
+        except LoneSequenceError:
+            if isinstance(source, io.BytesIO):
+                source.seek(0)
+            target = read_protein(source)
+    from coindca_core.cli.asking import search_asking
+
+    return _entries(search_asking(target, options, parameters)), True
 
 
-def found_entries(
+def _replayable(name: str) -> io.BytesIO:
+    """A pipe can be read only once, and whether it holds an alignment shows only then."""
+    text = read_text(name)
+    stream = io.BytesIO(text.content.encode())
+    stream.name = text.name
+    return stream
+
+
+def _entries(source: Example | Found) -> list[NamedFamily]:
+    families = (source.target, *source.auxiliaries)
+    structures = (source.structure, *source.auxiliary_structures)
+    return [NamedFamily(f, structure=s) for f, s in zip(families, structures, strict=True)]
+
+
+def _found_entries(
     given: Sequence[NamedFamily],
     options: dict[str, Any],
     parameters: Parameters,
-    progress: Callable[[Progress], None] | None,
+    monitor: Monitor,
 ) -> list[NamedFamily]:
     """The target's relatives in the library or in its clan, other than those already `given`."""
     if not options["library"] and not options["clan"]:
@@ -65,10 +107,14 @@ def found_entries(
 
     target, limit = given[0].family, options["relatives"]
     if options["clan"]:
-        found = clan_relatives(options["target"], target, parameters, limit, progress)
+        found = list(
+            map(NamedFamily, clan_relatives(options["target"], target, parameters, limit, monitor))
+        )
     else:
-        Monitor(progress).report("Searching the library")
-        found = library_relatives(Library(options["library"]), target, parameters, limit)
+        monitor.report("Searching the library")
+        library = Library(options["library"])
+        families = library_relatives(library, target, parameters, limit)
+        found = [NamedFamily(each, structure=library.structure(each.name)) for each in families]
     if limit and not found:
         warnings.warn(
             f"{target.name}: {options['library'] or 'its clan'} holds no other family with an "
@@ -76,10 +122,10 @@ def found_entries(
             stacklevel=1,
         )
     known = {entry.family.digest for entry in given}
-    return [NamedFamily(family) for family in found if family.digest not in known]
+    return [entry for entry in found if entry.family.digest not in known]
 
 
-def with_structures(entries: Sequence[NamedFamily], options: dict[str, Any]) -> list[NamedFamily]:
+def _with_structures(entries: Sequence[NamedFamily], options: dict[str, Any]) -> list[NamedFamily]:
     """Give the target and the auxiliaries the structures and chains that the user chose."""
     files = [options["structure"], *_paired("--aux-structure", options["aux_structure"], entries)]
     chains = [options["chain"], *_paired("--aux-chain", options["aux_chain"], entries)]

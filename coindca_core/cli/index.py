@@ -18,8 +18,8 @@ def command(sources: tuple[str, ...], output: str) -> None:
     """Build a library of families to search.
 
     Each SOURCE is an alignment, a folder of alignments, or a Stockholm file with many families,
-    such as Pfam-A. A family that cannot be read is listed and left out. The library holds the
-    alignments too, so the sources are not needed afterwards.
+    such as Pfam-A. A structure goes with the family that has its name or accession. A family that
+    cannot be read is listed and left out. The sources are not needed afterwards.
     """
     if output == "-":
         raise click.UsageError("A library cannot go to standard output. Give -o a file's name.")

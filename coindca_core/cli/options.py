@@ -50,7 +50,7 @@ def folder_option(help: str, **details: Any) -> Decorator:
     return option("Output", "-o", "--output", metavar="FOLDER", type=kind, help=help, **details)
 
 
-def _all_of(decorators: Iterable[Decorator]) -> Decorator:
+def all_of(decorators: Iterable[Decorator]) -> Decorator:
     bottom_up = list(decorators)[::-1]
 
     def decorate(function: Callable[..., None]) -> Callable[..., None]:
@@ -78,7 +78,7 @@ def _setting_option(setting: Setting) -> Decorator:
 
 def setting_options(*, without: tuple[str, ...] = ()) -> Decorator:
     """An option for each of `SETTINGS`."""
-    return _all_of(_setting_option(each) for each in SETTINGS.values() if each.name not in without)
+    return all_of(_setting_option(each) for each in SETTINGS.values() if each.name not in without)
 
 
 def take_parameters(options: dict[str, Any]) -> Parameters:
@@ -106,7 +106,7 @@ chain_lengths_option = option(
     help="The columns of each chain, if the alignment pairs several and does not say so.",
 )
 
-family_options = _all_of(
+family_options = all_of(
     [
         option(
             "Families",
@@ -127,7 +127,7 @@ family_options = _all_of(
     ]
 )
 
-contact_options = _all_of(
+contact_options = all_of(
     [
         option(
             "Output",
@@ -150,7 +150,7 @@ contact_options = _all_of(
     ]
 )
 
-output_options = _all_of(
+output_options = all_of(
     [
         option(
             "Output",
@@ -168,7 +168,7 @@ output_options = _all_of(
     ]
 )
 
-cluster_options = _all_of(
+cluster_options = all_of(
     [
         option(
             "Cluster",

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from coindca_core.prediction.result import Prediction
 
 _LOG_SECONDS = 10.0
+_REGIONS = 5
 
 
 def say_stage(progress: Progress) -> None:
@@ -54,12 +55,12 @@ def _describe(progress: Progress) -> str:
     return printable(progress.stage) + step + gap
 
 
-def summary(prediction: Prediction, *, atom: str, cutoff: float) -> str:
+def summary(prediction: Prediction, margin: float = 2.0) -> str:
     """The families, the notes, the basis of the conservation levels, and the precision."""
     from coindca_core.prediction.members import Auxiliary
     from coindca_core.protein.contacts import top_precisions
 
-    target = prediction.target
+    target, atom, cutoff = prediction.target, prediction.atom, prediction.cutoff
     rows = [["Family", "Rows", "Columns", "Meff", "E-value", "Coverage", "Role"]]
     for member in (target, *prediction.auxiliaries):
         size = [f"{member.family.rows:,}", str(member.family.columns), f"{member.meff:,.0f}"]
@@ -69,7 +70,9 @@ def summary(prediction: Prediction, *, atom: str, cutoff: float) -> str:
             match = [f"{member.evalue:.1e}", f"{member.coverage:.0%}", role]
         rows.append([member.name, *size, *match])
     remarks = [f"Method: {prediction.parameters.method}.", *prediction.notes]
-    remarks.append(prediction.conservation(atom=atom, cutoff=cutoff).describe())
+    remarks.append(prediction.conservation().describe())
+    if regions := prediction.regions(margin=margin) if prediction.admitted else []:
+        remarks += ["Regions that differ:", *(f"  {region}" for region in regions[:_REGIONS])]
     parts = [aligned(rows), "\n".join(remarks)]
     if target.structure and target.has_structure:
         numbering = target.numbering

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import click
 
 from coindca_core.cli.console import say
@@ -20,14 +22,13 @@ from coindca_core.cli.console import say
     "origins",
     metavar="HOST[:PORT]",
     multiple=True,
-    help="Accept browsers that reach the dashboard under this name, as through a tunnel.",
+    help="Answer under this name too, as through a tunnel. Names not given are refused.",
 )
 @click.option("--library", metavar="FILE", help="A library from `coindca index` to search.")
+@click.option("--database", metavar="FILE", help="A FASTA file in which to find families offline.")
 @click.option("--show", is_flag=True, help="Open the dashboard in a browser.")
-def command(
-    port: int, address: str, origins: tuple[str, ...], library: str | None, show: bool
-) -> None:
+def command(**options: Any) -> None:
     """Start the dashboard, and serve it until Ctrl-C."""
     from coindca_app.server import serve
 
-    serve(port=port, address=address, origins=origins, library=library, show=show, announce=say)
+    serve(**options, announce=say)

@@ -25,22 +25,35 @@ def _count(flag: str, default: int, least: int, help: str) -> Any:
 @folder_option(
     "Write the models here, and unfinished work in work/. Give it again to resume.", required=True
 )
-@_count("--folds", 5, 2, "Cross-validation folds. Each gives one network.")
+@_count("--folds", 12, 2, "Split the homology groups into so many folds, and hold one out.")
 @_count("--trees", 40, 1, "Trees in the random forest.")
-@_count("--steps", 8000, 1, "Training steps for each network.")
+@_count("--steps", 8000, 1, "Training steps for the main network.")
 @_count("--seed", 0, 0, "Seeds every random choice.")
+@option(
+    "Training",
+    "--start-from",
+    metavar="FOLDER",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Start from the networks in this models folder, not from random weights.",
+)
+@option(
+    "Training",
+    "--without-examples",
+    is_flag=True,
+    help="Leave out the families that are related to those of the examples.",
+)
 @cluster_options
 def command(
-    folder: Path, output: Path, workers: int | None, scheduler: str | None, **options: int
+    folder: Path, output: Path, workers: int | None, scheduler: str | None, **options: Any
 ) -> None:
     """Train the learned models on families with structures.
 
     FOLDER holds families.tsv, with the columns `family`, `homology_group` and optionally
-    `trainable`, and families/, with an alignment and a structure named after each family. The
-    defaults reproduce the shipped models. Set COINDCA_MODELS to the output folder to use yours.
+    `trainable`, and families/, with an alignment and a structure named after each family.
+    Sub-folders of the same layout are read too. Set COINDCA_MODELS to the output folder to use it.
     """
-    if not find_spec("torch"):
-        raise InputError("Training needs PyTorch. Install it with: pip install torch")
+    if not (find_spec("torch") and find_spec("onnx")):
+        raise InputError("Training needs PyTorch and ONNX. Install them: pip install torch onnx")
 
     from coindca_core.workflows.runner.stages import Stages
     from coindca_core.workflows.training.dataset import training_entries

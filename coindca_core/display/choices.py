@@ -6,13 +6,21 @@ import math
 from dataclasses import dataclass
 from numbers import Real
 
-from coindca_core.protein.contacts import CONTACT_DISTANCE, MIN_SEPARATION, contact_definition
+from coindca_core.prediction.ranking import PAIRS
+from coindca_core.protein.contacts import (
+    CONTACT_DISTANCE,
+    MARGIN,
+    MIN_SEPARATION,
+    check_contact,
+    contact_definition,
+)
 from coindca_core.support.errors import InputError
 
 _CHOICES = {
     "atom": ("CA", "CB"),
     "colouring": ("conservation", "score", "correctness"),
     "only": ("all", "conserved", "family-specific"),
+    "pairs": PAIRS,
 }
 
 
@@ -28,15 +36,21 @@ class Display:
         Pairs closer than this along the chain are passed over.
     atom, cutoff
         Two residues are in contact if their "CA" or "CB" atoms are closer than `cutoff` Å.
+    margin
+        A relative shares a contact if it holds the residues within `cutoff` + `margin` Å.
+    pairs
+        Show the best "predicted" pairs, or all of the "structure"'s own contacts.
     colouring
         By "conservation" level, by "score", or by "correctness" against the structure.
     only
-        Of the best pairs, keep "all", the "conserved" or the "family-specific".
+        Keep "all" of those, or the "conserved". "family-specific" shows the pairs with that label
+        whatever their score, the surest first.
     triangle
-        What the map shows below its diagonal: the "scores", the "prior", the same "contacts",
-        or an auxiliary's contacts, as "auxiliary:NAME".
+        What the map shows below its diagonal: the "scores", the solve's "couplings", the "prior",
+        the same "contacts", or an auxiliary's contacts, as "auxiliary:NAME".
     superpose
-        The names of the auxiliaries whose structures are laid over the target's.
+        The names of the families that are laid over the target's structure: an auxiliary's own
+        structure or else its model, and for the target's name, its model.
     """
 
     depth: float = 1.0
@@ -47,6 +61,8 @@ class Display:
     only: str = "all"
     triangle: str = "scores"
     superpose: tuple[str, ...] = ()
+    margin: float = MARGIN
+    pairs: str = "predicted"
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():
@@ -56,6 +72,7 @@ class Display:
             value = getattr(self, name)
             if not isinstance(value, Real) or not 0 < float(value) < math.inf:
                 raise InputError(f"{name} must be a number above 0, not {value!r}.")
+        check_contact(self.atom, self.cutoff, self.margin)
         names = [self.superpose] if isinstance(self.superpose, str) else self.superpose
         object.__setattr__(self, "superpose", tuple(names))
 

@@ -19,6 +19,7 @@ GAINED, KEPT, LOST = Key("gained", "#00684a"), Key("kept", "#939cab"), Key("lost
 
 def changes(shown: Shown, pinned: Prediction) -> list[Mark]:
     """The top pairs of either run, each marked as gained, kept or lost since `pinned`."""
+    pinned = pinned.with_contact(shown.display.atom, shown.display.cutoff)
     before = shown.top_pairs(pinned.scores)
     old, new = set(before), set(shown.best)
     keys = [KEPT if pair in old else GAINED for pair in shown.best]

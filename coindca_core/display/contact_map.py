@@ -16,13 +16,16 @@ from coindca_core.alignment.mapping import in_target
 from coindca_core.display.marks import Key, Mark, Shown
 from coindca_core.prediction.mapped import spread
 from coindca_core.prediction.members import Auxiliary, Member
+from coindca_core.prediction.sweeps import corrected_strengths, coupled_share
 from coindca_core.protein.alphabet import GAP
 from coindca_core.protein.numbering import BETWEEN_CHAINS
 from coindca_core.support import colours
-from coindca_core.support.arrays import Floats, Ints
+from coindca_core.support.arrays import Bools, Floats, Ints
 from coindca_core.support.errors import InputError
 
 AUXILIARY = "auxiliary:"
+COUPLINGS = "The solve’s couplings"
+_TINT = 0.1
 BACKGROUND = ("#ffffff00", colours.UNKNOWN, colours.NATIVE, colours.INTERFACE)
 """The colours of the codes that `background` returns."""
 
@@ -93,12 +96,16 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Triangle:
-    """The lower half of a map: a `heat` map, or `marks` over the contacts in `distances`."""
+    """The lower half of a map: a `heat` map, or `marks` over the contacts in `distances`.
+
+    For couplings, `zeros` is the share of the pairs that have none.
+    """
 
     title: str
     heat: Floats | None = None
     marks: Sequence[Mark] = ()
     distances: Floats | None = None
+    zeros: float | None = None
 
     @property
     def legend(self) -> list[Key]:
@@ -111,6 +118,7 @@ def triangle_choices(shown: Shown) -> dict[str, str]:
     prediction = shown.prediction
     return {
         "scores": shown.score_name,
+        **({} if prediction.target.strengths is None else {"couplings": COUPLINGS}),
         "contacts": "The same contacts",
         **({} if prediction.target.prior is None else {"prior": "Prior probability"}),
         **{AUXILIARY + each.name: f"Contacts of {each.name}" for each in prediction.admitted},
@@ -124,12 +132,23 @@ def lower_triangle(shown: Shown) -> Triangle:
         raise InputError(f"triangle must be one of {', '.join(choices)}, not {choice!r}.")
     if choice == "contacts":
         return Triangle(choices[choice], marks=shown.marks, distances=shown.distances)
+    if choice == "couplings":
+        assert prediction.target.strengths is not None
+        return couplings_triangle(prediction.target.strengths, shown.eligible)
     if choice in ("scores", "prior"):
         values = prediction.scores if choice == "scores" else prediction.target.prior
         assert values is not None
         return Triangle(choices[choice], heat=np.where(shown.eligible, values, np.nan))
     auxiliary = next(each for each in prediction.admitted if AUXILIARY + each.name == choice)
     return _auxiliary_triangle(shown, auxiliary, choices[choice])
+
+
+def couplings_triangle(strengths: Floats, eligible: Bools) -> Triangle:
+    """The corrected couplings. An uncoupled pair is blank, and any other at least tinted."""
+    corrected = np.where(eligible, corrected_strengths(strengths), np.nan)
+    tint = _TINT * (_darkest(corrected) if np.nanmax(corrected, initial=0) > 0 else 1)
+    heat = np.where(strengths > 0, np.maximum(corrected, tint), np.nan)
+    return Triangle(COUPLINGS, heat=heat, zeros=1 - coupled_share(strengths, eligible))
 
 
 def _auxiliary_triangle(shown: Shown, auxiliary: Auxiliary, title: str) -> Triangle:
@@ -162,8 +181,12 @@ def heat_image(triangle: Triangle, axis: Axis) -> tuple[Floats, float]:
     if triangle.heat is not None:
         below = np.tri(len(image), k=-1, dtype=bool)
         image[below] = axis.crop(triangle.heat)[below]
-    positive = image[image > 0]
-    return image, float(np.quantile(positive, 0.995)) if positive.size else 1.0
+    return image, _darkest(image)
+
+
+def _darkest(values: Floats) -> float:
+    positive = values[values > 0]
+    return float(np.quantile(positive, 0.995)) if positive.size else 1.0
 
 
 def coverage_track(target: Member, axis: Axis) -> Floats:

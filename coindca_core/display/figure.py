@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from coindca_core.display.choices import Display
 from coindca_core.display.contact_map import (
     BACKGROUND,
     Axis,
@@ -19,6 +18,7 @@ from coindca_core.display.contact_map import (
     lower_triangle,
     secondary_track,
 )
+from coindca_core.display.distance_plot import TICKS, distance_plot
 from coindca_core.display.marks import Key, Mark, Shown
 from coindca_core.prediction.result import Prediction
 from coindca_core.support import colours
@@ -42,7 +42,7 @@ def contact_figure(prediction: Prediction, **display: Any) -> Figure:
     **display
         Any field of `Display`.
     """
-    shown = Shown(prediction, Display(**display))
+    shown = Shown.of(prediction, display)
     return draw_map(shown, lower_triangle(shown))
 
 
@@ -79,6 +79,27 @@ def draw_map(shown: Shown, triangle: Triangle) -> Figure:
     _label(axes, axis, shown.prediction.target.name)
     _tracks(figure, shown, axis)
     _legend(figure, shown, triangle)
+    return figure
+
+
+def draw_distances(shown: Shown) -> Figure:
+    """A `distance_plot` for each auxiliary in use."""
+    from matplotlib.figure import Figure
+
+    names, display = shown.conservation.names, shown.display
+    across, down = min(len(names), 3), (len(names) + 2) // 3
+    figure = Figure(figsize=(2.6 * max(across, 2), 2.7 * down), layout="constrained")
+    for place, name in enumerate(names, start=1):
+        plot, axes = distance_plot(shown, name), figure.add_subplot(down, max(across, 2), place)
+        axes.scatter(plot.here, plot.there, 14, plot.colours, linewidths=0, alpha=0.85)
+        style: dict[str, Any] = {"color": colours.MUTED, "linestyle": "--", "linewidth": 0.6}
+        axes.axvline(display.cutoff, **style)
+        axes.axhline(display.cutoff + display.margin, **style)
+        axes.set_yticks(list(TICKS), list(TICKS.values()))
+        axes.tick_params(labelsize=_FONT)
+        for side, title in zip((axes.xaxis, axes.yaxis), plot.titles, strict=True):
+            side.set_label_text(title, fontsize=_FONT, parse_math=False)
+        axes.spines[["top", "right"]].set_visible(False)
     return figure
 
 
@@ -140,8 +161,9 @@ def _legend(figure: Figure, shown: Shown, triangle: Triangle) -> None:
 
     display = shown.display
     kind = "" if display.only == "all" else f", {display.only} only"
+    source = f"Top {display.top}" if display.pairs == "predicted" else "The structure’s own"
     entries = [
-        heading(f"Top {display.top}{kind}\n{shown.legend_title}:"),
+        heading(f"{source}{kind}\n{shown.legend_title}:"),
         *map(entry, shown.legend),
     ]
     if shown.prediction.target.has_structure:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coindca_core.display.marks import Pair, Shown
+from coindca_core.prediction.conservation.labels import Finding
 from coindca_core.prediction.members import Member
 from coindca_core.prediction.result import Prediction
 from coindca_core.protein.alphabet import AMINO_ACIDS
@@ -23,13 +24,19 @@ _SHADES = colours.ramp(colours.COUPLINGS, 41)
 
 @dataclass(frozen=True)
 class Testimony:
-    """One family on a pair. `pair` is in its own columns, and None if it is not aligned there."""
+    """One family on a pair. `pair` is in its own columns, and None if it is not aligned there.
+
+    An auxiliary has a `finding`, and the probabilities that it has the contact `shared` or not.
+    """
 
     member: Member
     pair: Pair | None
     posteriors: tuple[float, ...] = ()
     distance: float = np.nan
     is_contact: bool | None = None
+    finding: str = ""
+    shared: float = np.nan
+    specific: float = np.nan
 
     @property
     def name(self) -> str:
@@ -93,17 +100,18 @@ def weigh(shown: Shown, pair: Pair) -> PairReport:
     distance = float(shown.distances[pair])
     touches = None if np.isnan(distance) else distance < shown.display.cutoff
     testimonies = [Testimony(prediction.target, pair, (), distance, touches)]
-    for place, auxiliary in enumerate(prediction.admitted):
-        first, second = auxiliary.column_map.partners[list(pair)].tolist()
-        if min(first, second) < 0:
-            testimonies.append(Testimony(auxiliary, None))
-            continue
-        posteriors = tuple(auxiliary.column_map.posteriors[list(pair)].tolist())
-        distance = float(auxiliary.distances(shown.display.atom)[first, second])
-        touches = (
-            bool(conservation.contacts[place][pair]) if conservation.known[place][pair] else None
+    for auxiliary, verdicts in zip(prediction.admitted, conservation.verdicts, strict=True):
+        first, second = verdicts.partners[list(pair)].tolist()
+        own = (first, second) if min(first, second) >= 0 else None
+        posteriors = tuple(auxiliary.posteriors[list(pair), list(own)].tolist()) if own else ()
+        finding = Finding(verdicts.findings[pair])
+        touches = finding == Finding.SHARED if finding <= Finding.LACKING else None
+        distance, *chances = (
+            float(each[pair]) for each in (verdicts.distances, verdicts.shared, verdicts.specific)
         )
-        testimonies.append(Testimony(auxiliary, (first, second), posteriors, distance, touches))
+        testimonies.append(
+            Testimony(auxiliary, own, posteriors, distance, touches, finding.words, *chances)
+        )
     better = np.triu(shown.eligible & (prediction.scores > prediction.scores[pair])).sum()
     return PairReport(testimonies, int(better) + 1 if shown.eligible[pair] else None)
 

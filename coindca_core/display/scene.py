@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import cycle
 from pathlib import Path
@@ -16,6 +15,7 @@ import numpy as np
 from coindca_core.display.marks import Mark, Shown
 from coindca_core.prediction.mapped import Copy, MappedStructure
 from coindca_core.prediction.result import Prediction
+from coindca_core.protein.geometry import transformed
 from coindca_core.support import colours
 from coindca_core.support.errors import InputError
 
@@ -32,6 +32,10 @@ class Model:
         3Dmol's selection of the residues from the family's first column to its last.
     rmsd
         That of its superposition on the target in Å, or None for the target itself.
+    score
+        The TM-score of that superposition.
+    is_built, doubts
+        Whether it was built from the predictions; if so, selections and their confidence's colour.
     """
 
     name: str
@@ -39,6 +43,9 @@ class Model:
     colour: str
     domain: dict[str, Any]
     rmsd: float | None = None
+    score: float | None = None
+    is_built: bool = False
+    doubts: tuple[tuple[dict[str, Any], str], ...] = ()
 
     @property
     def styles(self) -> list[tuple[dict[str, Any], dict[str, Any]]]:
@@ -50,7 +57,10 @@ class Model:
         trace = {"cartoon": {"color": self.colour, "style": "trace", "thickness": 0.12}}
         cartoon = {"cartoon": {"color": self.colour, "arrows": True, "thickness": 0.2}}
         if self.rmsd is None:
-            return [({}, trace), (self.domain, cartoon)]
+            tinted = [
+                (part, {"cartoon": cartoon["cartoon"] | {"color": c}}) for part, c in self.doubts
+            ]
+            return [({}, trace), (self.domain, cartoon), *tinted]
         tube = {"cartoon": {"color": self.colour, "style": "trace", "thickness": 0.2}}
         return [({}, {}), (self.domain, tube)]
 
@@ -88,35 +98,69 @@ class Link:
         return {"color": self.colour, "radius": self.radius, **dashes, **end}
 
 
-def scene_models(prediction: Prediction, superposed: Sequence[str]) -> list[Model]:
-    """The target's chain, then those of the named auxiliaries, moved onto it, then its copies."""
-    from coindca_core.prediction.mapped import superpose
-
-    fixed = _structure(prediction)
-    models = [Model(prediction.target.name, fixed.pdb(), colours.CARTOON, _domain(fixed))]
-    available = superposable(prediction)
-    for name in superposed:
+def scene_models(shown: Shown) -> list[Model]:
+    """The target's chain, then those that are superposed and at hand, then its copies."""
+    target, fixed = shown.prediction.target, scene_structure(shown)
+    own = Model(target.name, fixed.pdb(), colours.CARTOON, _domain(fixed))
+    models = [own if target.has_structure else replace(own, is_built=True, doubts=_doubts(fixed))]
+    available = superposable(shown.prediction)
+    for name in shown.display.superpose:
         if name not in available:
-            raise InputError(f"{name!r} is not an auxiliary in use with a matching structure.")
-        auxiliary = next(each for each in prediction.admitted if each.name == name)
-        assert auxiliary.structure is not None
-        transform, rmsd = superpose(auxiliary.structure, fixed, auxiliary.column_map.partners)
-        pdb, domain = auxiliary.structure.pdb(transform), _domain(auxiliary.structure)
-        models.append(Model(name, pdb, available[name], domain, rmsd))
+            raise InputError(f"{name!r} cannot be superposed. Choose from: {', '.join(available)}.")
+        if name in shown.folds or name not in shown.wanted_folds:
+            models.append(_superposed(shown, name, available[name]))
     for number, copy in enumerate(fixed.copies, start=1):
         models.append(Model(f"copy {number}", _trace(copy, fixed), colours.INTERFACE, {}, 0.0))
     return models
 
 
+def scene_structure(shown: Shown) -> MappedStructure:
+    """What the contacts are drawn on: the target's structure, or else its model."""
+    target = shown.prediction.target
+    if target.structure and target.has_structure:
+        return target.structure
+    return shown.folds[target.name].mapped
+
+
+def _superposed(shown: Shown, name: str, colour: str) -> Model:
+    from coindca_core.prediction.conservation.superposed import overlay
+
+    prediction, fixed = shown.prediction, scene_structure(shown)
+    if name == prediction.target.name:
+        moving = shown.folds[name].mapped
+        score, transform = shown.folds[name].compare(fixed)
+        rmsd = float(np.sqrt(3 * np.nanmean((transformed(moving.ca, transform) - fixed.ca) ** 2)))
+        return Model(name, moving.pdb(transform), colour, _domain(moving), rmsd, score, True)
+    auxiliary = next(each for each in prediction.admitted if each.name == name)
+    given = auxiliary.structure if auxiliary.has_structure else None
+    moving = given or shown.folds[name].mapped
+    laid = overlay(moving, fixed, auxiliary.column_map)
+    pdb = moving.pdb(laid.transform)
+    return Model(name, pdb, colour, _domain(moving), laid.rmsd, laid.score, given is None)
+
+
+def _doubts(model: MappedStructure) -> tuple[tuple[dict[str, Any], str], ...]:
+    assert model.confidence is not None
+    residues = list(zip(model.written_chains, model.numbers, model.confidence, strict=True))
+
+    def reaching(least: float) -> dict[str, Any]:
+        chosen = [(chain, int(n)) for chain, n, value in residues if n and value >= least]
+        chains = dict.fromkeys(chain for chain, _ in chosen)
+        return {"or": [{"chain": c, "resi": [n for own, n in chosen if own == c]} for c in chains]}
+
+    steps = ((reaching(least), colour) for least, colour in sorted(colours.CONFIDENCE.items()))
+    return tuple(step for step in steps if step[0]["or"])
+
+
 def superposable(prediction: Prediction) -> dict[str, str]:
-    """The auxiliaries whose structures can be superposed, each with its colour."""
-    names = [each.name for each in prediction.admitted if each.has_structure]
-    return dict(zip(names, cycle(colours.SUPERPOSED)))
+    """The families that can be superposed, each with its colour. The target brings its model."""
+    own = {prediction.target.name: colours.MODEL} if prediction.target.has_structure else {}
+    return own | dict(zip((each.name for each in prediction.admitted), cycle(colours.SUPERPOSED)))
 
 
-def scene_residues(prediction: Prediction) -> dict[int, Residue]:
+def scene_residues(shown: Shown) -> dict[int, Residue]:
     """The target's resolved residues, by index."""
-    structure, labels = _structure(prediction), prediction.target.numbering.labels
+    structure, labels = scene_structure(shown), shown.labels
     chains = structure.written_chains
     return {
         index: Residue(labels[index], chains[index], number, dict(zip("xyz", point, strict=True)))
@@ -129,14 +173,15 @@ def scene_residues(prediction: Prediction) -> dict[int, Residue]:
 
 def scene_links(shown: Shown) -> list[Link]:
     """A rod for each contact shown whose residues are resolved: thin and dashed if it is wrong."""
-    return [_link(mark, shown) for mark in shown.marks if mark.contact is not None]
+    placed = np.isfinite(scene_structure(shown).ca).all(axis=1)
+    return [_link(mark, shown) for mark in shown.marks if placed[list(mark.pair)].all()]
 
 
-def orientation(prediction: Prediction) -> list[float]:
+def orientation(shown: Shown) -> list[float]:
     """The quaternion (x, y, z, w) that turns the domain's broadest side to the viewer."""
     from scipy.spatial.transform import Rotation
 
-    points = _structure(prediction).ca
+    points = scene_structure(shown).ca
     points = points[np.isfinite(points).all(axis=1)]
     across, up, _ = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)[2]
     quaternion: list[float] = (
@@ -175,16 +220,9 @@ def _trace(copy: Copy, structure: MappedStructure) -> str:
 def _link(mark: Mark, shown: Shown) -> Link:
     if not mark.interface:
         return Link(*mark.pair, mark.key.colour, 0.12 if mark.wrong else 0.18, mark.wrong)
-    structure = _structure(shown.prediction)
+    structure = scene_structure(shown)
     (i, j), distances = mark.pair, structure.to_copies(shown.display.atom)
     copy, swapped = divmod(int(np.nanargmin(distances[:, [i, j], [j, i]])), 2)
     i, j = (j, i) if swapped else (i, j)
     end = dict(zip("xyz", structure.copies[copy].ca[j].round(3).tolist(), strict=True))
     return Link(i, j, mark.key.colour, 0.18, False, copy + 1, end)
-
-
-def _structure(prediction: Prediction) -> MappedStructure:
-    target = prediction.target
-    if target.structure is None or not target.has_structure:
-        raise InputError(f"{target.name}: a 3D view needs a structure that matches it.")
-    return target.structure

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from coindca_core.display.choices import Display
 from coindca_core.display.marks import Shown
 from coindca_core.display.scene import (
     Link,
@@ -39,22 +38,21 @@ def viewer_files(prediction: Prediction, program: str, **display: Any) -> dict[s
     writers = {"pymol": ("contacts.pml", _pymol), "chimerax": ("contacts.cxc", _chimerax)}
     if program not in writers:
         raise InputError(f"program must be pymol or chimerax, not {program!r}.")
-    shown = Shown(prediction, Display(**display))
+    shown = Shown.of(prediction, display).with_folds()
     # Users' names never enter a script as they stand: both programs run code.
-    models = {
-        "target"
-        if not place
-        else f"aux{place}_{_word(model.name)}"
-        if model.domain
-        else _word(model.name): model
-        for place, model in enumerate(scene_models(prediction, shown.display.superpose))
-    }
+    models = {_name(place, model): model for place, model in enumerate(scene_models(shown))}
     script, write = writers[program]
-    lines = write(models, _groups(shown), scene_residues(prediction))
+    lines = write(models, _groups(shown), scene_residues(shown))
     return {
         script: "".join(f"{line}\n" for line in lines),
         **{f"{name}.pdb": model.pdb for name, model in models.items()},
     }
+
+
+def _name(place: int, model: Model) -> str:
+    if not model.domain:
+        return _word(model.name)
+    return (f"aux{place}_{_word(model.name)}" if place else "target") + "_model" * model.is_built
 
 
 def _word(text: str) -> str:
@@ -71,6 +69,7 @@ def _groups(shown: Shown) -> _Groups:
 
     def name(link: Link) -> str:
         kind = "false" if link.dashed else "interface" if link.copy else "true"
+        kind = kind if shown.prediction.target.has_structure else "predicted"
         return f"{kind}_{labels[link.colour]}"
 
     return {key: list(run) for key, run in groupby(sorted(scene_links(shown), key=name), name)}
@@ -80,7 +79,7 @@ def _pymol(
     models: dict[str, Model], groups: _Groups, residues: dict[int, Residue]
 ) -> Iterator[str]:
     def atom(index: int, copy: int = 0) -> str:
-        model = f"copy_{copy}" if copy else "target"
+        model = f"copy_{copy}" if copy else next(iter(models))
         if not copy and _is_complex(residues):
             model += f" and chain {residues[index].chain}"
         # An unescaped minus sign would mean a range.
@@ -97,7 +96,7 @@ def _pymol(
         yield f"set dash_radius, {links[0].radius}, {name}"
         yield f"set dash_gap, {0.4 if links[0].dashed else 0}, {name}"
         yield f"hide labels, {name}"
-    yield from ("bg_color white", "orient target")
+    yield from ("bg_color white", f"orient {next(iter(models))}")
 
 
 def _chimerax(

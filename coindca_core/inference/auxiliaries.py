@@ -47,11 +47,9 @@ def match_auxiliaries(
     """
     target, *auxiliaries = families
 
-    def profile(family: Statistics) -> Profile:
-        return cache.get(("profile", family), lambda: build_profile(family.rows))
-
     def comparison(a: Statistics, b: Statistics) -> Comparison:
-        return cache.get(("comparison", a, b), lambda: compare(profile(a), profile(b)))
+        profiles = profile_of(a, cache), profile_of(b, cache)
+        return cache.get(("comparison", a, b), lambda: compare(*profiles))
 
     direct = [comparison(target, auxiliary) for auxiliary in auxiliaries]
     reasons = [
@@ -79,6 +77,11 @@ def match_auxiliaries(
             )
         matches.append(Match(pair.evalue, posteriors, best, reason, own is not None))
     return matches
+
+
+def profile_of(family: Statistics, cache: Cache) -> Profile:
+    """The family's profile, built once."""
+    return cache.get(("profile", family), lambda: build_profile(family.rows))
 
 
 def in_fixed_order(auxiliaries: Sequence[Statistics], reasons: Sequence[str | None]) -> list[int]:

@@ -18,7 +18,7 @@ class Method:
     uses_auxiliaries
         Whether the auxiliaries change the target's scores. They always give conservation levels.
     gives_probability
-        Whether a score is the probability that the pair's Cα atoms lie within 8 Å.
+        Whether a score is the probability of a contact.
     """
 
     name: str
@@ -37,7 +37,7 @@ METHODS = {
     for method in (
         Method(
             "refined",
-            "A learned second stage turns the joint solve into contact probabilities.",
+            "A learned second stage turns the joint solve into distances and probabilities.",
             _PRIOR,
             uses_auxiliaries=True,
             gives_probability=True,

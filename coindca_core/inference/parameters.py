@@ -87,7 +87,7 @@ class Parameters:
         "Sparsity λ1",
         "Higher values set more weak couplings to zero.",
         limits=(0, 1),
-        slider=(1e-5, 3e-3),
+        slider=(1e-5, 0.25),
         log=True,
     )
     alpha: float = _setting(
@@ -95,14 +95,16 @@ class Parameters:
         "Sharing α",
         "Higher values press aligned pairs to be coupled in all families or in none.",
         limits=(0, 1),
-        slider=(0, 0.01),
+        slider=(1e-4, 1),
+        log=True,
     )
     lambda2: float = _setting(
         0.0002,
         "Prior λ2",
         "Higher values suppress couplings between pairs that the prior thinks do not touch.",
         limits=(0, 1),
-        slider=(0, 0.001),
+        slider=(1e-5, 0.25),
+        log=True,
     )
     evalue: float = _setting(
         1e-6,

@@ -4,25 +4,58 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import repeat
 from typing import TypeVar
 
 from coindca_core.alignment import ColumnMap
 from coindca_core.inference.auxiliaries import Match, in_fixed_order
+from coindca_core.inference.learning.distances import Distogram
+from coindca_core.inference.learning.verdicts import Judge
 from coindca_core.inference.parameters import Parameters
 from coindca_core.inference.penalties import group_penalty, l1_weights
-from coindca_core.inference.scores import coupling_scores
+from coindca_core.inference.scores import apc, coupling_strengths
 from coindca_core.inference.statistics.summary import Statistics
 from coindca_core.solver import BlockMatrix, Penalty, Solution, solve
-from coindca_core.support.arrays import Floats
+from coindca_core.support.arrays import Floats, Ints
 from coindca_core.support.cache import Cache
 from coindca_core.support.progress import Monitor
 
 Value = TypeVar("Value")
 
 _SOLVER_SETTINGS = ("ridge", "solver", "tolerance", "max_iterations")
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """One family's predicted distances, and its torsions as a `Reading` has them."""
+
+    distogram: Distogram
+    torsions: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """What the second stage says, over kept columns.
+
+    Attributes
+    ----------
+    distogram
+        The target's distances, with its relatives' help.
+    alone
+        Each family's shape without help, the target's first.
+    matches, maps
+        For each auxiliary, the posteriors of its alignment to the target, and the best one.
+    judge
+        The model that turns all this into verdicts on conservation.
+    """
+
+    distogram: Distogram
+    alone: tuple[Shape, ...]
+    matches: tuple[Floats, ...]
+    maps: tuple[ColumnMap, ...]
+    judge: Judge
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +68,12 @@ class Outcome:
         The target's final scores.
     own_scores
         Each family's scores from its own couplings.
-    precisions, priors
-        Each family's, if the method has them.
+    precisions, duals, strengths, priors
+        Each family's, if the method has them. A strength is the norm of a pair's couplings.
     gaps
         The duality gap at each iteration of the target's solve.
+    shapes
+        The second stage's account, if there is one.
     """
 
     scores: Floats
@@ -46,6 +81,9 @@ class Outcome:
     precisions: tuple[BlockMatrix, ...] = ()
     priors: tuple[Floats, ...] = ()
     gaps: tuple[float, ...] = ()
+    duals: tuple[BlockMatrix, ...] = ()
+    strengths: tuple[Floats, ...] = ()
+    shapes: Shapes | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,16 +94,20 @@ class Problem:
     ----------
     families
         The target, then the admitted auxiliaries.
-    maps, evalues
-        For each admitted auxiliary, its alignment to the target over kept columns, and its
-        E-value: 0 if the user vouched for the alignment.
+    positions
+        For each, the place of its kept columns along the chain.
+    maps, evalues, given
+        For each admitted auxiliary, its profile's alignment to the target's over kept columns, and
+        its E-value. If the user gave the alignment, that is 0 and `given` has the posteriors.
     own_prior
         The user's contact probabilities for the target's kept columns, if any.
     """
 
     families: tuple[Statistics, ...]
+    positions: tuple[Ints, ...]
     maps: tuple[ColumnMap, ...]
     evalues: tuple[float, ...]
+    given: tuple[Floats | None, ...]
     own_prior: Floats | None
     parameters: Parameters
     cache: Cache
@@ -75,6 +117,7 @@ class Problem:
     def of(
         cls,
         families: Sequence[Statistics],
+        positions: Sequence[Ints],
         matches: Sequence[Match],
         prior: Floats | None,
         parameters: Parameters,
@@ -84,10 +127,13 @@ class Problem:
         """Gather the target and those auxiliaries that their `matches` admit."""
         target, *auxiliaries = families
         admitted = in_fixed_order(auxiliaries, [match.left_out for match in matches])
+        used = [matches[index] for index in admitted]
         return cls(
             (target, *(auxiliaries[index] for index in admitted)),
-            tuple(matches[index].column_map for index in admitted),
-            tuple(0.0 if matches[index].given else matches[index].evalue for index in admitted),
+            (positions[0], *(positions[1 + index] for index in admitted)),
+            tuple(match.column_map for match in used),
+            tuple(0.0 if match.given else match.evalue for match in used),
+            tuple(match.posteriors if match.given else None for match in used),
             None if prior is None else prior[target.kept][:, target.kept],
             parameters,
             cache,
@@ -113,7 +159,8 @@ class Problem:
             for family, prior in zip(self.families, priors or repeat(None), strict=False)
         ]
         solution = self.solve(self.families, group_penalty(l1, self.maps, self.parameters.alpha))
-        return self._outcome(solution.precisions, solution.gaps, tuple(priors))
+        outcome = self._outcome(solution.precisions, solution.gaps)
+        return replace(outcome, priors=tuple(priors), duals=solution.duals)
 
     def solve_separately(self) -> Outcome:
         """Solve each family's graphical lasso alone."""
@@ -150,11 +197,8 @@ class Problem:
     def _l1(self, family: Statistics, prior: Floats | None) -> Floats:
         return l1_weights(len(family.kept), self.parameters.lambda1, self.parameters.lambda2, prior)
 
-    def _outcome(
-        self,
-        precisions: tuple[BlockMatrix, ...],
-        gaps: tuple[float, ...],
-        priors: tuple[Floats, ...] = (),
-    ) -> Outcome:
-        own = tuple(coupling_scores(precision, self.parameters.norm) for precision in precisions)
-        return Outcome(own[0], own, precisions, priors, gaps)
+    def _outcome(self, precisions: tuple[BlockMatrix, ...], gaps: tuple[float, ...]) -> Outcome:
+        strengths = tuple(coupling_strengths(each, self.parameters.norm) for each in precisions)
+        self.monitor.report("Solved", couplings=strengths[0])
+        own = tuple(map(apc, strengths))
+        return Outcome(own[0], own, precisions, gaps=gaps, strengths=strengths)

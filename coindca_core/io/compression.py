@@ -7,12 +7,16 @@ import gzip
 import io
 import lzma
 import re
+import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import PurePosixPath
 from typing import IO, Any, cast
 
+from coindca_core.io.search_results import alignment_in
+from coindca_core.support import limits
 from coindca_core.support.errors import InputError
 
 _CHUNK_BYTES = 1 << 20
@@ -23,8 +27,8 @@ _UNSUPPORTED = {
     rb"\x1f\x9d": "a .Z file",
     rb"7z\xbc\xaf": "a 7-Zip archive",
     rb"Rar!\x1a": "a RAR archive",
-    rb"(?s).{257}ustar(\x00|  \x00)": "a tar archive",
 }
+_TAR = rb"(?s).{257}ustar(\x00|  \x00)"
 _ZIPPED_DOCUMENTS = {
     "[Content_Types].xml": "is a Word or Excel document. Save it as plain text.",
     "content.xml": "is an OpenDocument file. Save it as plain text.",
@@ -34,7 +38,10 @@ _ZIPPED_DOCUMENTS = {
 
 
 def unpacked_chunks(stream: IO[bytes], name: str) -> Iterator[bytes]:
-    """Yield the plain bytes of `stream`, which may be gzip, bzip2, xz or a zip of one file."""
+    """Yield the plain bytes of `stream`, which may be gzip, bzip2, xz or a zip of one file.
+
+    Of an archive of ColabFold's results, they are those of its alignment.
+    """
     try:
         # A download can be compressed twice: once on the server's disk and once in transit.
         for _ in range(_MAX_LAYERS + 1):
@@ -52,7 +59,7 @@ def unpacked_chunks(stream: IO[bytes], name: str) -> Iterator[bytes]:
         raise InputError(
             f"{name}: the compressed data is truncated. Download or copy the file again."
         ) from error
-    except (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+    except (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError) as error:
         raise InputError(
             f"{name}: is damaged or truncated ({error}). Download or copy the file again."
         ) from error
@@ -72,10 +79,34 @@ def _open_layer(head: bytes, rest: IO[bytes], name: str) -> IO[bytes] | None:
             return cast(IO[bytes], module.open(_Rejoined(head, rest)))
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _only_member(io.BytesIO(head + rest.read()), name)
+    if re.match(_TAR, head):
+        return _from_tar(head, rest, name)
     for magic, kind in _UNSUPPORTED.items():
         if re.match(magic, head):
             raise InputError(f"{name}: is {kind}. Unpack it and give the file inside.")
     return None
+
+
+def _from_tar(head: bytes, rest: IO[bytes], name: str) -> IO[bytes]:
+    members: dict[str, Callable[[], bytes]] = {}
+    stream, size = cast(IO[bytes], _Rejoined(head, rest)), 0
+    with tarfile.open(fileobj=stream, mode="r|") as archive:
+        for member in archive:
+            is_read = member.isfile() and member.name.endswith(".a3m")
+            _check_unpacked(size := size + member.size * is_read, name)
+            content = archive.extractfile(member) if is_read else None
+            if not PurePosixPath(member.name).name.startswith("."):
+                members[member.name] = partial(bytes, content.read() if content else b"")
+    while stream.read(_CHUNK_BYTES):  # The compression's own check comes at its very end.
+        pass
+    if found := alignment_in(members, name):
+        return io.BytesIO(found)
+    raise InputError(f"{name}: is a tar archive. Unpack it and give the file inside.")
+
+
+def _check_unpacked(size: int, name: str) -> None:
+    if size > limits.MAX_TEXT_BYTES:
+        raise InputError(f"{name}: its alignments are over the limit. Unpack it, and thin them.")
 
 
 def _only_member(stream: IO[bytes], name: str) -> IO[bytes]:
@@ -89,6 +120,11 @@ def _only_member(stream: IO[bytes], name: str) -> IO[bytes]:
         ]
         if len(members) == 1:
             return archive.open(members[0])
+        _check_unpacked(sum(m.file_size for m in members if m.filename.endswith(".a3m")), name)
+        if found := alignment_in({m.filename: partial(archive.read, m) for m in members}, name):
+            return io.BytesIO(found)
+    except InputError:
+        raise
     except (RuntimeError, ValueError) as error:
         raise InputError(
             f"{name}: the zip archive is encrypted, damaged or of a rare kind. Unpack it first."

@@ -23,7 +23,8 @@ Source = str | os.PathLike[str] | BinaryIO
 
 _SUFFIXES = re.compile(
     r"(\.(gz|bgz|bz2|xz|zip|txt|fasta|fas|fa|faa|afa|mfa|fst|seq|pir|a2m|a3m|aln|msa|psicov|sto|stk"
-    r"|sth|stockholm|clustal|clw|clu|phylip|phy|msf|pdb|ent|cif|mmcif|gro|crd|nex|nexus|meg))+$",
+    r"|sth|stockholm|clustal|clw|clu|phylip|phy|msf|pdb|ent|cif|mmcif|gro|crd|nex|nexus|meg"
+    r"|tar|tgz))+$",
     re.IGNORECASE,
 )
 _WEB_PAGE = re.compile(

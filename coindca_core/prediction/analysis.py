@@ -8,6 +8,8 @@ from dataclasses import replace
 from threading import Event, Lock
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
+
 from coindca_core.inference import methods
 from coindca_core.inference.auxiliaries import match_auxiliaries
 from coindca_core.inference.catalogue import METHODS
@@ -15,13 +17,15 @@ from coindca_core.inference.memory import require_memory
 from coindca_core.inference.parameters import Parameters
 from coindca_core.inference.problem import Problem
 from coindca_core.inference.statistics.summary import Statistics, select_rows, summarise
-from coindca_core.io.alignments import as_family
 from coindca_core.io.text import as_list
-from coindca_core.prediction.arguments import FamilyLike, as_prior
+from coindca_core.prediction.arguments import FamilyLike, as_prior, as_target, joined, with_sisters
 from coindca_core.prediction.assembly import assemble
 from coindca_core.prediction.laying import StructureLike, lay_structures
 from coindca_core.prediction.result import Prediction
-from coindca_core.protein.family import Family
+from coindca_core.protein.contacts import CONTACT_DISTANCE, check_contact
+from coindca_core.protein.family import Family, number_columns
+from coindca_core.protein.numbering import Numbering
+from coindca_core.sources.found import Found
 from coindca_core.support.arrays import Floats
 from coindca_core.support.cache import Cache
 from coindca_core.support.errors import InputError
@@ -50,7 +54,7 @@ class Analysis:
 
     def predict(
         self,
-        target: FamilyLike,
+        target: FamilyLike | Found,
         auxiliaries: Sequence[FamilyLike] = (),
         *,
         parameters: Parameters | None = None,
@@ -58,6 +62,9 @@ class Analysis:
         auxiliary_structures: Sequence[StructureLike] = (),
         prior: Floats | Source | None = None,
         family_alignment: Source | None = None,
+        split: bool | int = False,
+        atom: str = "CA",
+        cutoff: float = CONTACT_DISTANCE,
         progress: Callable[[Progress], None] | None = None,
         cancel: Event | None = None,
         **settings: Any,
@@ -67,7 +74,8 @@ class Analysis:
         Parameters
         ----------
         target, auxiliaries
-            Paths, `Family` objects or Biopython alignments.
+            Paths, `Family` objects or Biopython alignments. The target may also be what
+            `find_family` found, or a sequence or an accession for it to start from.
         parameters, **settings
             The settings: a `Parameters`, any of its fields as keywords, or both.
         structure, auxiliary_structures
@@ -77,15 +85,25 @@ class Analysis:
             The target's contact probabilities, as a matrix or a file, in place of the forest's.
         family_alignment
             An ``.hhr`` file or a multiple alignment of the families, in place of our own.
+        split
+            Split the target as `split_family` does, into so many subfamilies or, with True, as many
+            as stand out. The query's own is the target, and its sisters join the auxiliaries.
+        atom, cutoff
+            A contact's "CA" or "CB" atoms are closer than `cutoff` Å. The method ``refined`` ranks
+            by the probability of that, and it is the default of the result's methods.
         progress
             Called with a `Progress` at each stage and iteration.
         cancel
             Once this is set, the run raises `Cancelled` at its next step.
         """
         parameters = replace(parameters or Parameters(), **settings)
+        check_contact(atom, cutoff)
         monitor = Monitor(progress, cancel)
         monitor.report("Reading")
-        families = [as_family(value) for value in (target, *as_list(auxiliaries))]
+        found = as_target(target, parameters, monitor)
+        found = joined(found, structure, as_list(auxiliaries), as_list(auxiliary_structures))
+        found = with_sisters(found, None if split is True else split) if split else found
+        families = [found.target, *found.auxiliaries]
         if prior is not None and "lambda2" not in METHODS[parameters.method].penalties:
             raise InputError(
                 f"The method {parameters.method} uses no prior. Choose refined or coindca."
@@ -94,7 +112,11 @@ class Analysis:
         given = _given_maps(family_alignment, families)
         with self._lock:
             structures = lay_structures(
-                families, structure, auxiliary_structures, parameters.columns, self._cache
+                families,
+                found.structure,
+                found.auxiliary_structures,
+                parameters.columns,
+                self._cache,
             )
             statistics = [
                 self._statistics(family, parameters, monitor, is_target=index == 0)
@@ -102,12 +124,26 @@ class Analysis:
             ]
             monitor.report("Aligning the families")
             matches = match_auxiliaries(statistics, given, parameters, self._cache)
-            problem = Problem.of(statistics, matches, own_prior, parameters, self._cache, monitor)
+            numberings = [
+                number_columns(family, summary.kept, None if index else parameters.columns)
+                for index, (family, summary) in enumerate(zip(families, statistics, strict=True))
+            ]
+            positions = [numbering.kept_positions for numbering in numberings]
+            monitor = _over_all_columns(monitor, numberings[0])
+            problem = Problem.of(
+                statistics, positions, matches, own_prior, parameters, self._cache, monitor
+            )
             sizes = [len(family.kept) for family in problem.families]
             require_memory(families[0].name, sizes, parameters)
             outcome = methods.score(problem)
             self._cache.finish_run()
-        return assemble(families, statistics, structures, matches, problem, outcome)
+        made = assemble(families, statistics, numberings, structures, matches, problem, outcome)
+        return replace(made, remarks=found.notes).with_contact(atom, cutoff)
+
+    def forget_solutions(self) -> None:
+        """Have the next solve start from nothing, so that it gives exactly a fresh run's scores."""
+        with self._lock:
+            self._cache.forget("latest", "solution")
 
     def _statistics(
         self,
@@ -139,7 +175,7 @@ def _documented_as_method(function: Function) -> Function:
 
 @_documented_as_method
 def predict(
-    target: FamilyLike,
+    target: FamilyLike | Found,
     auxiliaries: Sequence[FamilyLike] = (),
     *,
     parameters: Parameters | None = None,
@@ -147,6 +183,9 @@ def predict(
     auxiliary_structures: Sequence[StructureLike] = (),
     prior: Floats | Source | None = None,
     family_alignment: Source | None = None,
+    split: bool | int = False,
+    atom: str = "CA",
+    cutoff: float = CONTACT_DISTANCE,
     progress: Callable[[Progress], None] | None = None,
     cancel: Event | None = None,
     **settings: Any,
@@ -175,15 +214,32 @@ def predict(
         auxiliary_structures=auxiliary_structures,
         prior=prior,
         family_alignment=family_alignment,
+        split=split,
+        atom=atom,
+        cutoff=cutoff,
         progress=progress,
         cancel=cancel,
         **settings,
     )
 
 
+def _over_all_columns(monitor: Monitor, target: Numbering) -> Monitor:
+    """A monitor that spreads the couplings which it reports over all of the target's columns."""
+
+    def report(progress: Progress) -> None:
+        if progress.couplings is not None:
+            progress = replace(progress, couplings=target.expand(progress.couplings, np.nan))
+        if monitor.progress:
+            monitor.progress(progress)
+
+    return replace(monitor, progress=report)
+
+
 def _given_maps(source: Source | None, families: Sequence[Family]) -> list[ColumnMap | None]:
     if source is None:
         return [None] * (len(families) - 1)
+    if isinstance(source, list):  # The benchmark's, which are already maps.
+        return source
     from coindca_core.io.family_alignments import read_family_alignment
 
     return read_family_alignment(source, families[0], families[1:])

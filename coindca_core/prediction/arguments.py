@@ -5,14 +5,20 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain, count
-from typing import TYPE_CHECKING, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 
+from coindca_core.inference.parameters import Parameters
+from coindca_core.io.alignments import LoneSequenceError, as_family
 from coindca_core.protein.family import Family
+from coindca_core.sources.found import Found
+from coindca_core.sources.proteins import names_protein
 from coindca_core.support.arrays import Floats
 from coindca_core.support.errors import InputError
+from coindca_core.support.progress import Monitor
 
 if TYPE_CHECKING:
     from Bio.Align import Alignment, MultipleSeqAlignment
@@ -20,6 +26,50 @@ if TYPE_CHECKING:
     from coindca_core.io.text import Source
 
 FamilyLike: TypeAlias = "Family | Source | MultipleSeqAlignment | Alignment"
+
+
+def as_target(target: FamilyLike | Found, parameters: Parameters, monitor: Monitor) -> Found:
+    """Read an alignment, or find the family of a sequence or an accession."""
+    if isinstance(target, Found):
+        return target
+    try:
+        if not names_protein(target):
+            return Found(as_family(target))
+    except LoneSequenceError:
+        if not isinstance(target, str | os.PathLike) or not os.path.isfile(target):  # noqa: PTH113
+            raise
+    from coindca_core.sources.search import find_family
+
+    watching: dict[str, Any] = {"progress": monitor.progress, "cancel": monitor.cancel}
+    return find_family(cast("Source", target), evalue=parameters.evalue, **watching)
+
+
+def joined(
+    found: Found, structure: Any, auxiliaries: Sequence[FamilyLike], structures: Sequence[Any]
+) -> Found:
+    """Add the caller's own auxiliaries and structures. Those may still be files."""
+    if structures and len(structures) != len(auxiliaries):
+        raise InputError(
+            f"There are {len(auxiliaries)} auxiliaries and {len(structures)} structures for them. "
+            "Give one for each, in the same order, with None for a family that has none."
+        )
+    return replace(
+        found,
+        structure=found.structure if structure is None else structure,
+        auxiliaries=(*map(as_family, auxiliaries), *found.auxiliaries),
+        auxiliary_structures=(
+            *(structures or [None] * len(auxiliaries)),
+            *(found.auxiliary_structures or [None] * len(found.auxiliaries)),
+        ),
+    )
+
+
+def with_sisters(found: Found, count: int | None) -> Found:
+    """The same with the target split into subfamilies."""
+    from coindca_core.sources.subfamilies import split_family
+
+    target, *sisters = split_family(found.target, count).families
+    return joined(replace(found, target=target), None, sisters, ())
 
 
 def unique_names(families: Sequence[Family]) -> list[str]:

@@ -14,54 +14,52 @@ from coindca_core.inference.problem import Outcome, Problem
 from coindca_core.inference.statistics.summary import Statistics
 from coindca_core.prediction.arguments import unique_names
 from coindca_core.prediction.mapped import MappedStructure
-from coindca_core.prediction.members import Auxiliary, Member
+from coindca_core.prediction.members import Auxiliary, Member, all_columns
 from coindca_core.prediction.result import Prediction
 from coindca_core.protein.alphabet import STATES
-from coindca_core.protein.family import Family, number_columns
+from coindca_core.protein.family import Family
 from coindca_core.protein.numbering import Numbering
-from coindca_core.support.arrays import Floats
 
 
 def assemble(
     families: Sequence[Family],
     statistics: Sequence[Statistics],
+    numberings: Sequence[Numbering],
     structures: Sequence[MappedStructure | None],
     matches: Sequence[Match],
     problem: Problem,
     outcome: Outcome,
 ) -> Prediction:
     """Build the prediction. `matches` is for the auxiliaries; the rest start with the target."""
-    names = unique_names(families)
-
-    def fields(index: int, *, used: bool) -> dict[str, Any]:
-        family, summary = families[index], statistics[index]
-        numbering = number_columns(
-            family, summary.kept, None if index else problem.parameters.columns
-        )
-        frequencies = np.full((family.columns, STATES), np.nan)
+    members: list[Any] = []
+    for index, name in enumerate(unique_names(families)):
+        summary, numbering = statistics[index], numberings[index]
+        frequencies = np.full((families[index].columns, STATES), np.nan)
         frequencies[summary.kept] = summary.frequencies
-        return {
-            "name": names[index],
-            "family": family,
+        fields: dict[str, Any] = {
+            "name": name,
+            "family": families[index],
             "numbering": numbering,
             "meff": summary.meff,
             "frequencies": frequencies,
-            **(_results(outcome, problem.families.index(summary), numbering) if used else {}),
         }
-
-    target = Member(**fields(0, used=True)).with_structure(structures[0])
-    auxiliaries = []
-    for index, match in enumerate(matches, start=1):
-        own = fields(index, used=not match.left_out)
-        alignment = _alignment(match, target.numbering, own["numbering"])
-        auxiliaries.append(Auxiliary(**own, **alignment).with_structure(structures[index]))
+        place = problem.families.index(summary) if summary in problem.families else None
+        if index and matches[index - 1].left_out:
+            place = None  # It may be a second copy of a family that is in use.
+        if place is not None:
+            fields |= _results(outcome, place, numbering)
+        if index:
+            fields |= _alignment(matches[index - 1], outcome, place, numberings[0], numbering)
+        members.append((Auxiliary if index else Member)(**fields).with_structure(structures[index]))
     is_probability = METHODS[problem.parameters.method].gives_probability
     return Prediction(
-        scores=_all_columns(outcome.scores, target.numbering, is_probability=is_probability),
+        scores=all_columns(outcome.scores, numberings[0], is_probability=is_probability),
         parameters=problem.parameters,
-        target=target,
-        auxiliaries=tuple(auxiliaries),
+        target=members[0],
+        auxiliaries=tuple(members[1:]),
         gaps=outcome.gaps,
+        _distogram=outcome.shapes and outcome.shapes.distogram,
+        _judge=outcome.shapes and outcome.shapes.judge,
     )
 
 
@@ -69,30 +67,36 @@ def _results(outcome: Outcome, place: int, numbering: Numbering) -> dict[str, An
     return {
         "scores": numbering.expand(outcome.own_scores[place], np.nan),
         "prior": numbering.expand(outcome.priors[place], np.nan) if outcome.priors else None,
+        "strengths": numbering.expand(outcome.strengths[place], np.nan)
+        if outcome.strengths
+        else None,
         "_precision": outcome.precisions[place] if outcome.precisions else None,
+        "_shape": outcome.shapes and outcome.shapes.alone[place],
     }
 
 
-def _alignment(match: Match, target: Numbering, own: Numbering) -> dict[str, Any]:
-    columns = len(target.columns)
-    aligned = match.column_map.partners >= 0
-    partners, certainties = np.full(columns, -1), np.zeros(columns)
-    partners[target.kept[aligned]] = own.kept[match.column_map.partners[aligned]]
-    certainties[target.kept] = match.column_map.posteriors
-    posteriors = np.zeros((columns, len(own.columns)), dtype=np.float32)
-    posteriors[np.ix_(target.kept, own.kept)] = match.posteriors
+def _alignment(
+    match: Match, outcome: Outcome, place: int | None, target: Numbering, own: Numbering
+) -> dict[str, Any]:
+    best, matches = match.column_map, match.posteriors
+    if place and outcome.shapes:
+        best, matches = outcome.shapes.maps[place - 1], outcome.shapes.matches[place - 1]
+    posteriors = np.zeros((len(target.columns), len(own.columns)), dtype=np.float32)
+    posteriors[np.ix_(target.kept, own.kept)] = matches
     return {
         "evalue": match.evalue,
-        "column_map": ColumnMap(partners, certainties),
+        "column_map": _over_all(best, target, own),
+        "profile_map": _over_all(match.column_map, target, own),
         "posteriors": posteriors,
-        "coverage": float(aligned.mean()),
+        "coverage": float(np.mean(best.partners >= 0)),
         "left_out": match.left_out,
+        "is_given": match.given,
     }
 
 
-def _all_columns(scores: Floats, numbering: Numbering, *, is_probability: bool) -> Floats:
-    """Give the diagonal and the dropped columns a score below every real one."""
-    floor = 0.0 if is_probability else scores.min() - (0.01 * np.ptp(scores) or 1.0)
-    full = numbering.expand(scores.astype(np.float64), floor)
-    np.fill_diagonal(full, floor)
-    return full
+def _over_all(kept_map: ColumnMap, target: Numbering, own: Numbering) -> ColumnMap:
+    aligned = kept_map.partners >= 0
+    partners, certainties = np.full(len(target.columns), -1), np.zeros(len(target.columns))
+    partners[target.kept[aligned]] = own.kept[kept_map.partners[aligned]]
+    certainties[target.kept] = kept_map.posteriors
+    return ColumnMap(partners, certainties)

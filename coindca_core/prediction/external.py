@@ -48,6 +48,8 @@ def assess(
     kept = select_rows(family, Parameters(), columns)[1]
     contacts = read_contacts(source, family, atom=atom, cutoff=cutoff)
     mapped = map_structure(structure, family, columns)
+    if structure.is_own_model:
+        raise InputError(mapped.notes[0])
     if not mapped.matches:
         raise InputError(
             f"{structure.name}: does not match {family.name}. Give the structure of a member."

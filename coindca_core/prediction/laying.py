@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from string import ascii_letters
 from typing import TypeAlias
 
 import numpy as np
@@ -52,6 +53,19 @@ class _Placed:
     def columns(self) -> Ints:
         return np.flatnonzero(self.residues >= 0)
 
+    @property
+    def positions(self) -> Ints:
+        """Places along the chain, without room for residues that only a break suggests."""
+        positions, columns = self.placement.positions.copy(), self.columns
+        numbers = [
+            int(self.chain.numbers[at].rstrip(ascii_letters)) for at in self.residues[columns]
+        ]
+        follows = (np.diff(columns) == 1) & (np.diff(numbers) == 1)
+        follows &= np.diff(self.residues[columns]) == 1
+        spare = np.zeros(len(positions), dtype=int)
+        spare[columns[1:]] = follows * (np.diff(positions[columns]) - 1)
+        return np.where(positions >= 0, positions - np.cumsum(spare), -1)
+
     def lay(self, values: Sequence[str], missing: str = "-") -> list[str]:
         return [values[index] if index >= 0 else missing for index in self.residues]
 
@@ -98,6 +112,8 @@ def map_structure(
     chain of a complex gets its own, and the user's range of `columns` comes before the rest.
     """
     region = region_indices(family.name, family.columns, columns)
+    if structure.is_own_model:
+        return _no_evidence(structure, family)
     chosen = [chain for chain in structure.chains if structure.selected in (None, chain.id)]
     parts = _parts(structure, chosen, family, region)
     found = sorted((part for part in parts if part.columns.size), key=lambda part: part.columns[0])
@@ -129,9 +145,21 @@ def map_structure(
         identity=min(part.placement.identity for part in used),
         matches=bool(found),
         notes=structure.notes + tuple(f"{structure.name}: {note}" for note in notes),
-        positions=tuple(joined([part.placement.positions for part in used]).tolist()),
+        positions=tuple(joined([part.positions for part in used]).tolist()),
         further=tuple(zip([part.chain.id for part in used[1:]], starts, strict=True)),
         copies=tuple(_copies(structure, family, found, ca)),
+    )
+
+
+def _no_evidence(structure: Structure, family: Family) -> MappedStructure:
+    blank, nowhere = "-" * family.columns, np.full((family.columns, 3), np.nan)
+    note = (
+        f"{structure.name} is a model that CoinDCA built from its predictions, so it is no "
+        "evidence for them. It gives no precision and no conservation."
+    )
+    numbers = (None,) * family.columns
+    return MappedStructure(
+        structure, "", blank, numbers, nowhere, nowhere, blank, None, 0.0, False, (note,)
     )
 
 

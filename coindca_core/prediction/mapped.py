@@ -7,7 +7,7 @@ from string import ascii_uppercase
 
 import numpy as np
 
-from coindca_core.protein.geometry import apart, fit
+from coindca_core.protein.geometry import apart
 from coindca_core.protein.numbering import Numbering
 from coindca_core.protein.structure import Structure
 from coindca_core.support.arrays import Floats, Ints
@@ -137,35 +137,6 @@ class MappedStructure:
         from coindca_core.io.pdb import chains_pdb
 
         return chains_pdb(self.structure, self._written, transform)
-
-
-def superpose(
-    moving: MappedStructure, fixed: MappedStructure, partners: Ints
-) -> tuple[Floats, float]:
-    """Superpose two structures on the Cα atoms of their aligned columns.
-
-    Parameters
-    ----------
-    moving, fixed
-        Two structures, each mapped to its own family.
-    partners
-        For each column of the fixed family, the index of the moving family's column, or -1.
-
-    Returns
-    -------
-    transform
-        The 4×4 matrix for ``moving.pdb(transform)``.
-    rmsd
-        In Å, over the common core: pairs that lie far apart are set aside.
-    """
-    points = spread(moving.ca, np.asarray(partners))
-    paired = ~np.isnan(points + fixed.ca).any(axis=1)
-    if paired.sum() < 3:
-        raise InputError(
-            f"{moving.name} cannot be superposed on {fixed.name}: fewer than three aligned columns "
-            "are resolved in both. Check that each structure matches its family."
-        )
-    return fit(points[paired], fixed.ca[paired])
 
 
 def spread(values: Floats, indices: Ints) -> Floats:

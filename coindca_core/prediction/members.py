@@ -8,13 +8,14 @@ from typing import Self
 import numpy as np
 
 from coindca_core.alignment import ColumnMap
+from coindca_core.inference.problem import Shape
 from coindca_core.prediction.mapped import MappedStructure
 from coindca_core.protein.alphabet import GAP
+from coindca_core.protein.contacts import CONTACT_DISTANCE, check_contact
 from coindca_core.protein.family import Family
 from coindca_core.protein.numbering import Numbering
 from coindca_core.solver import BlockMatrix
 from coindca_core.support.arrays import Floats
-from coindca_core.support.errors import InputError
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,6 +36,8 @@ class Member:
         Its scores from its own couplings alone; NaN for dropped columns. None if it was left out.
     prior
         The contact probabilities that entered its penalty, if the method has a prior.
+    strengths
+        The norm of each pair's couplings, if the method solves a lasso. Exactly 0 means uncoupled.
     structure
         Its structure, laid over its columns, if one was given.
     """
@@ -46,8 +49,10 @@ class Member:
     frequencies: Floats = field(repr=False)
     scores: Floats | None = field(default=None, repr=False)
     prior: Floats | None = field(default=None, repr=False)
+    strengths: Floats | None = field(default=None, repr=False)
     structure: MappedStructure | None = field(default=None, repr=False)
     _precision: BlockMatrix | None = field(default=None, repr=False)
+    _shape: Shape | None = field(default=None, repr=False)
 
     @property
     def has_structure(self) -> bool:
@@ -56,8 +61,7 @@ class Member:
 
     def distances(self, atom: str = "CA") -> Floats:
         """Distances in Å between "CA" or "CB" atoms, columns × columns; NaN where unknown."""
-        if atom not in ("CA", "CB"):
-            raise InputError(f"atom must be 'CA' or 'CB', not {atom!r}.")
+        check_contact(atom, CONTACT_DISTANCE)
         if self.structure is None:
             return np.full((self.family.columns,) * 2, np.nan)
         return self.structure.distances(atom)
@@ -65,6 +69,13 @@ class Member:
     def closest_distances(self, atom: str = "CA") -> Floats:
         """`distances`, or those between the copies of a homo-oligomer where they are shorter."""
         return self.structure.closest_distances(atom) if self.structure else self.distances(atom)
+
+    def expected_distances(self, atom: str = "CA") -> Floats:
+        """The mean distances that the family predicts by itself; NaN where it predicts none."""
+        check_contact(atom, CONTACT_DISTANCE)
+        if self._shape is None:
+            return np.full((self.family.columns,) * 2, np.nan)
+        return self.numbering.expand(self._shape.distogram.expected(atom), np.nan)
 
     def couplings(self, i: int, j: int) -> Floats | None:
         """The 20×20 couplings of two 0-based columns, or None if they were not estimated.
@@ -75,6 +86,13 @@ class Member:
         if self._precision is None or i not in kept or j not in kept:
             return None
         return -self._precision.block(*np.searchsorted(kept, [i, j]))[:GAP, :GAP]
+
+    def rescored(self, atom: str, cutoff: float) -> Self:
+        """The same member, scored by its own probability of another kind of contact."""
+        if self._shape is None:
+            return self
+        within = self._shape.distogram.within(atom, cutoff)
+        return replace(self, scores=self.numbering.expand(within, np.nan))
 
     def with_structure(self, structure: MappedStructure | None) -> Self:
         """The same member with another structure, or none."""
@@ -100,16 +118,32 @@ class Auxiliary(Member):
         The significance of its match to the target.
     column_map
         For each of the target's columns, its own aligned column (0-based, or -1) and the posterior.
+        The families are aligned by their predicted shapes as well as their profiles.
+    profile_map
+        The same by the profiles alone, which is what the solve uses.
     posteriors
-        The probability of every match: the target's columns × its own.
+        The probability of every match: the target's columns × its own. A row sums to the
+        probability that the column has an equivalent at all.
     coverage
         The share of the target's kept columns that are aligned to it.
     left_out
         Why it was not used, or None if it was.
+    is_given
+        Whether the user gave its alignment, which then stands as it is.
     """
 
     evalue: float
     column_map: ColumnMap = field(repr=False)
+    profile_map: ColumnMap = field(repr=False)
     posteriors: Floats = field(repr=False)
     coverage: float
     left_out: str | None = None
+    is_given: bool = False
+
+
+def all_columns(scores: Floats, numbering: Numbering, *, is_probability: bool) -> Floats:
+    """Give the diagonal and the dropped columns a score below every real one."""
+    floor = 0.0 if is_probability else scores.min() - (0.01 * np.ptp(scores) or 1.0)
+    full = numbering.expand(scores.astype(np.float64), floor)
+    np.fill_diagonal(full, floor)
+    return full

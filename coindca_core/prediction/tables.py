@@ -7,23 +7,24 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from coindca_core.prediction.conservation import Conservation
+from coindca_core.prediction.conservation.labels import Conservation
 from coindca_core.prediction.members import Auxiliary, Member
+from coindca_core.protein.contacts import Contact
 from coindca_core.support.arrays import Floats, Ints
 
 
 def contact_table(
     target: Member,
     scores: Floats,
+    expected: Floats | None,
     conservation: Conservation,
     pairs: tuple[Ints, Ints],
-    atom: str,
-    cutoff: float,
+    contact: Contact,
 ) -> pd.DataFrame:
     """See `Prediction.table`."""
     numbering = target.numbering
-    i, j = pairs
-    judged = conservation.known[:, i, j].any(axis=0)
+    (i, j), (atom, cutoff, _) = pairs, contact
+    judged = conservation.judges[i, j] > 0
     distances = target.distances(atom)[i, j]
     separations = numbering.separations[i, j]
     touches = target.closest_distances(atom)[i, j] < cutoff
@@ -58,6 +59,15 @@ def contact_table(
         chains = np.array(numbering.chain_names)
         table["separation"] = pd.arrays.IntegerArray(separations, chains[i] != chains[j])
         table["chain_i"], table["chain_j"] = chains[i], chains[j]
+    if expected is not None:
+        table["expected_distance"] = expected[i, j]
+    if conservation.names:
+        table["conservation_judges"] = conservation.judges[i, j]
+        table["conservation_reason"] = conservation.reasons[i, j]
+        table["shared_probability"] = conservation.shared_probability[i, j]
+        table["specific_probability"] = conservation.specific_probability[i, j]
+    for name, there in zip(conservation.names, conservation.distances, strict=True):
+        table[f"distance_in_{name}"] = there[i, j]
     return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="rank"))
 
 

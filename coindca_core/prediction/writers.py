@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import io
 import re
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from coindca_core.inference.catalogue import METHODS
+from coindca_core.inference.learning.distances import TRROSETTA_EDGES, as_trrosetta
 from coindca_core.io.spreadsheet import format_table
 from coindca_core.prediction.result import Prediction
 from coindca_core.protein.contacts import CONTACT_DISTANCE, MIN_SEPARATION, rank_pairs
@@ -19,10 +22,9 @@ _PSICOV_SEPARATION = 5
 _CASP_LINE = 50
 
 
-def csv(prediction: Prediction, top: int | None, atom: str, cutoff: float | None) -> str:
+def csv(prediction: Prediction, top: int | None, **choices: Any) -> str:
     """`Prediction.table`, with its rank."""
-    cutoff = CONTACT_DISTANCE if cutoff is None else cutoff
-    table = prediction.table(top=top, atom=atom, cutoff=cutoff).reset_index()
+    table = prediction.table(top=top, **choices).reset_index()
     table = table.assign(score=_decimals(table["score"].to_numpy())).round(3)
     cells = table.astype(object).where(table.notna(), None)
     return format_table([list(table.columns), *cells.itertuples(index=False)])
@@ -38,7 +40,8 @@ def psicov(prediction: Prediction, top: int | None) -> str:
     lines = zip(
         columns[i].tolist(), columns[j].tolist(), _decimals(prediction.scores[i, j]), strict=True
     )
-    return "".join(f"{first} {second} 0 8 {score}\n" for first, second, score in lines)
+    limit = _limit(prediction)
+    return "".join(f"{first} {second} 0 {limit} {score}\n" for first, second, score in lines)
 
 
 def ccmpred(prediction: Prediction, top: int | None) -> str:
@@ -53,12 +56,11 @@ def casp(prediction: Prediction, top: int | None) -> str:
     residues = _Residues.of(prediction)
     method = METHODS[prediction.parameters.method]
     scores = prediction.scores
-    meaning = "probabilities that the CA atoms lie within 8 A"
-    if not method.gives_probability:
+    if contact := prediction.probability_of:
+        meaning = "probabilities that the {} atoms lie within {:g} A".format(*contact)
+    else:
         scores = (scores - scores.min()) / (np.ptp(scores) or 1)
         meaning = "scores scaled to run from 0 to 1, not probabilities"
-    sequence = dict(zip(residues.numbers, residues.letters, strict=True))
-    letters = "".join(sequence.get(n, "X") for n in range(1, max(residues.numbers) + 1))
     lines = [
         "PFRMAT RR",
         f"TARGET {re.sub(r'[^!-~]+', '_', prediction.target.name)}",
@@ -72,9 +74,9 @@ def casp(prediction: Prediction, top: int | None) -> str:
             else []
         ),
         "MODEL 1",
-        *_sequence_lines(letters),
+        *_sequence_lines(residues.sequence),
         *(
-            f"{i} {j} 0 8 {score}"
+            f"{i} {j} 0 {_limit(prediction)} {score}"
             for i, _, j, _, score in residues.rows(scores, *_best(prediction, residues, top))
         ),
         "END",
@@ -114,6 +116,32 @@ def evcouplings(prediction: Prediction, top: int | None) -> str:
     return format_table([["i", "A_i", "j", "A_j", "fn", *names], *rows])
 
 
+def npz(prediction: Prediction, top: int | None) -> bytes:
+    """``dist``, trRosetta's 37 bins of Cβ distance, ``dist_ca`` likewise, and the ``sequence``.
+
+    Residue k of the query, or else column k, has the index k − 1. Bin 0 is "over 20 Å", and it is
+    also where the pairs without a prediction are.
+    """
+    residues = _Residues.of(prediction)
+    own = np.flatnonzero(residues.pairs.diagonal())
+    own = own[np.isin(own, prediction.target.numbering.kept)]
+    places, size = np.array(residues.numbers)[own] - 1, len(residues.sequence)
+    arrays: dict[str, Any] = {"sequence": residues.sequence}
+    for name, atom in (("dist", "CB"), ("dist_ca", "CA")):
+        arrays[name] = np.zeros((size, size, len(TRROSETTA_EDGES) + 1), dtype=np.float32)
+        arrays[name][..., 0] = 1
+        shares = prediction.distance_distributions(atom)[np.ix_(own, own)]
+        arrays[name][np.ix_(places, places)] = as_trrosetta(shares)
+        arrays[name][places, places] = np.eye(len(TRROSETTA_EDGES) + 1)[0]
+    stream = io.BytesIO()
+    np.savez_compressed(stream, **arrays)
+    return stream.getvalue()
+
+
+def _limit(prediction: Prediction) -> str:
+    return f"{(prediction.probability_of or ('', CONTACT_DISTANCE))[1]:g}"
+
+
 @dataclass(frozen=True, eq=False)
 class _Residues:
     """A number (0 for none) and a letter for each index: the query's, or else the consensus's.
@@ -139,6 +167,11 @@ class _Residues:
         inside = np.isin(numbering.columns - 1, numbering.chain) | (not numbering.structure_letters)
         letters = numbering.consensus.replace("-", "X")
         return cls(numbering.columns.tolist(), letters, False, offsets, inside)
+
+    @property
+    def sequence(self) -> str:
+        letters = dict(zip(self.numbers, self.letters, strict=True))
+        return "".join(letters.get(number, "X") for number in range(1, max(self.numbers) + 1))
 
     @property
     def pairs(self) -> Bools:

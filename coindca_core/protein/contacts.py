@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from numbers import Real
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from coindca_core.protein.numbering import Numbering
 from coindca_core.support.arrays import Bools, Floats, Ints
+from coindca_core.support.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
 CONTACT_DISTANCE = 8.0
 """Two residues are in contact if their atoms are closer than this, in Å."""
+
+MARGIN = 2.0
+"""A relative still shares a contact if it holds the residues less than this much farther apart."""
 
 ATOM_NAMES = {"CA": "Cα", "CB": "Cβ"}
 
@@ -25,6 +29,14 @@ RANGES = {"short": (MIN_SEPARATION, 12), "medium": (13, 24), "long": (25, np.inf
 TOPS = {"L/10": 10, "L/5": 5, "L/2": 2, "L": 1}
 
 
+class Contact(NamedTuple):
+    """What counts as a contact, and the `MARGIN` within which a relative shares it."""
+
+    atom: str
+    cutoff: float
+    margin: float
+
+
 def contact_definition(atom: str = "CA", cutoff: float = CONTACT_DISTANCE) -> str:
     """What counts as a contact, in words.
 
@@ -32,6 +44,16 @@ def contact_definition(atom: str = "CA", cutoff: float = CONTACT_DISTANCE) -> st
     'Cβ within 7.5 Å'
     """
     return f"{ATOM_NAMES[atom]} within {cutoff:g} Å"
+
+
+def check_contact(atom: str, cutoff: float, margin: float = MARGIN) -> None:
+    """Raise `InputError` unless these define a contact."""
+    if atom not in ATOM_NAMES:
+        raise InputError(f"atom must be 'CA' or 'CB', not {atom!r}.")
+    if not isinstance(cutoff, Real) or not 0 < cutoff < np.inf:
+        raise InputError(f"cutoff must be a distance in Å above 0, not {cutoff!r}.")
+    if not isinstance(margin, Real) or not 0 <= margin < np.inf:
+        raise InputError(f"margin must be a distance in Å, 0 or more, not {margin!r}.")
 
 
 def rank_pairs(scores: Floats, eligible: Bools) -> tuple[Ints, Ints]:
@@ -75,15 +97,6 @@ def precision_table(
 
     table = top_precisions(scores, distances, numbering, cutoff=cutoff)
     return pd.DataFrame.from_dict(table, orient="index").rename_axis("range")
-
-
-def calibration_counts(
-    probabilities: Floats, distances: Floats, numbering: Numbering, edges: Sequence[float]
-) -> Ints:
-    """2 × bins: how many judged pairs have a probability in each bin, and how many touch."""
-    judged = np.triu(numbering.pairs(MIN_SEPARATION) & ~np.isnan(distances))
-    touching = judged & (distances < CONTACT_DISTANCE)
-    return np.array([np.histogram(probabilities[pairs], edges)[0] for pairs in (judged, touching)])
 
 
 def predicted_contacts(scores: Floats) -> Bools:

@@ -37,6 +37,8 @@ class Family:
         What the user should know about how the file was read.
     chain_starts
         If the rows join several chains, the 0-based columns at which the second and later begin.
+    accession
+        Its Pfam accession, if its file gave one.
     """
 
     name: str
@@ -45,6 +47,7 @@ class Family:
     reference: Reference | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     chain_starts: tuple[int, ...] = field(default=(), repr=False)
+    accession: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         codes = np.asarray(self.residues)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from coindca_core.protein.structure import Chain
-from coindca_core.support.arrays import Bools, Floats
+from coindca_core.support.arrays import Floats
 
 MAX_STEP = 4.3
 """The greatest distance in Å between the Cα atoms of bonded residues."""
@@ -50,28 +50,8 @@ def unit(vectors: Floats) -> Floats:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
-def fit(moving: Floats, fixed: Floats) -> tuple[Floats, float]:
-    """Superpose paired points on their common core. Returns the 4×4 transform and the core's RMSD.
-
-    Pairs over 2 Å and over twice the median apart are set aside until the core settles, so it
-    always holds at least half of them.
-    """
-    core: Bools = np.ones(len(fixed), dtype=bool)
-    for _ in range(20):
-        transform = _least_squares(moving[core], fixed[core])
-        errors = np.linalg.norm(transformed(moving, transform) - fixed, axis=1)
-        previous, core = core, errors <= max(2.0, 2 * np.median(errors))
-        if np.array_equal(core, previous):
-            break
-    return transform, float(np.sqrt(np.mean(errors[core] ** 2)))
-
-
-def _least_squares(moving: Floats, fixed: Floats) -> Floats:
-    """Kabsch's rotation and the translation that go with it, as a 4×4 matrix."""
-    start, end = moving.mean(axis=0), fixed.mean(axis=0)
-    u, _, vt = np.linalg.svd((fixed - end).T @ (moving - start))
-    u[:, -1] *= np.sign(np.linalg.det(u @ vt))
-    transform = np.eye(4)
-    transform[:3, :3] = u @ vt
-    transform[:3, 3] = end - u @ vt @ start
-    return transform
+def dihedral(a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
+    """The angle about the bond from `b` to `c`, in radians."""
+    first, second = np.cross(b - a, c - b), np.cross(c - b, d - c)
+    sine = np.sum((b - a) * second, axis=-1) * np.linalg.norm(c - b, axis=-1)
+    return np.arctan2(sine, np.sum(first * second, axis=-1))

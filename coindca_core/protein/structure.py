@@ -12,6 +12,9 @@ from coindca_core.support.errors import InputError
 ATOMS = ("N", "CA", "C", "O", "CB")
 """The atoms of each residue that `Chain.coordinates` holds, in order."""
 
+MODEL_TITLE = "COINDCA MODEL, BUILT FROM PREDICTED DISTANCES"
+"""The title of our own models, by which they are known when they come back as a structure."""
+
 
 @dataclass(frozen=True, eq=False)
 class Chain:
@@ -86,6 +89,11 @@ class Structure:
     def digest(self) -> str:
         """A fingerprint of the file and the choice of chain."""
         return hashlib.sha256(f"{self.selected!r}\n{self.text}".encode()).hexdigest()
+
+    @property
+    def is_own_model(self) -> bool:
+        """Whether CoinDCA built it from its predictions, so that it is no evidence for them."""
+        return MODEL_TITLE in self.text
 
     def select(self, chain_id: str | None) -> Structure:
         """The same structure with one chain chosen, or with None, the choice left open."""

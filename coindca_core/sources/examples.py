@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from coindca_core.protein.family import Family
     from coindca_core.protein.structure import Structure
 
+OPENING_EXAMPLE = "antibody"
+
 _PACKAGED = Path(__file__).with_name("example_data")
 _FOLDER = _PACKAGED if _PACKAGED.is_dir() else Path(__file__).parents[2] / "data" / "examples"
 
@@ -32,6 +34,8 @@ class Example:
         The related families, and for each its structure or None.
     folder
         Where the files are.
+    lesson
+        How its families are known to differ, if they are.
     """
 
     name: str
@@ -42,13 +46,14 @@ class Example:
     auxiliaries: tuple[Family, ...]
     auxiliary_structures: tuple[Structure | None, ...]
     folder: Path
+    lesson: str = ""
 
 
 def example_names() -> tuple[str, ...]:
-    """The names that `load_example` takes, smallest example first.
+    """The names that `load_example` takes.
 
     >>> example_names()
-    ('ubiquitin', 'ldh')
+    ('ubiquitin', 'ldh', 'antibody')
     """
     return tuple(_manifest())
 
@@ -65,22 +70,31 @@ def load_example(name: str) -> Example:
     from coindca_core.io.structures import read_structure
 
     if name not in example_names():
-        raise InputError(f"There is no example {name!r}. Choose {' or '.join(example_names())}.")
+        raise InputError(
+            f"There is no example {name!r}. Choose one of {', '.join(example_names())}."
+        )
     entry, folder = _manifest()[name], _FOLDER / name
     target, *auxiliaries = (
         replace(read_family(folder / each["alignment"], query=each["query"]), name=each["name"])
         for each in entry["families"]
     )
-    own, *others = (each.get("structure") for each in entry["families"])
+    own, *others = (
+        read_structure(folder / each["structure"], chain=each.get("chain"))
+        if "structure" in each
+        else None
+        for each in entry["families"]
+    )
+    assert own is not None
     return Example(
         name=name,
         title=entry["title"],
         description=entry["description"],
         target=target,
-        structure=read_structure(folder / own),
+        structure=own,
         auxiliaries=tuple(auxiliaries),
-        auxiliary_structures=tuple(file and read_structure(folder / file) for file in others),
+        auxiliary_structures=tuple(others),
         folder=folder,
+        lesson=entry.get("lesson", ""),
     )
 
 

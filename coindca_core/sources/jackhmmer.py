@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import hashlib
+import io
+import os
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from threading import Event
 from typing import cast
 
 import numpy as np
 from pyhmmer import easel, plan7
 
+from coindca_core.io.alignments import family_fasta
 from coindca_core.io.alignments.columns import find_layout
 from coindca_core.io.alignments.reference import find_reference
 from coindca_core.io.alignments.rows import Rows
@@ -34,6 +40,7 @@ def build_family(
     evalue: float = 1e-3,
     min_coverage: float = 0.5,
     progress: Callable[[Progress], None] | None = None,
+    cancel: Event | None = None,
 ) -> Family:
     """Search `database` for the relatives of `sequence`, and align them to it.
 
@@ -53,6 +60,8 @@ def build_family(
         The least share of the query's residues that a row must cover.
     progress
         Called as the search advances.
+    cancel
+        Once this is set, the search raises `Cancelled`.
 
     Returns
     -------
@@ -74,7 +83,7 @@ def build_family(
     query = digitize(name, sequence, name)
     reference = _reference(name, sequence)
     targets = Database(database)
-    alignment = _iterate(query, targets, rounds, evalue, Monitor(progress))
+    alignment = _iterate(query, targets, rounds, evalue, Monitor(progress, cancel))
 
     # The database may hold the query itself, under the same name.
     found = [row for row in _covering_rows(alignment, min_coverage) if row[0] != name]
@@ -87,12 +96,30 @@ def build_family(
     return Family(name, np.array(residues), names, reference)
 
 
+def cached_family(sequence: str, database: Source, monitor: Monitor) -> Source:
+    """`build_family` as a file, which the cache keeps for as long as the database is unchanged."""
+    from coindca_core.sources.remote.download_cache import cache_path, write_text
+
+    def search() -> str:
+        found = build_family(sequence, database, progress=monitor.progress, cancel=monitor.cancel)
+        return family_fasta(found)
+
+    file = Path(database).expanduser() if isinstance(database, str | os.PathLike) else None
+    if file is None or not file.is_file():
+        return io.BytesIO(search().encode())
+    key = f"{file.resolve()} {file.stat().st_size} {file.stat().st_mtime_ns} {sequence}"
+    path = cache_path(f"jackhmmer-{hashlib.sha256(key.encode()).hexdigest()[:32]}.fasta")
+    if not path.is_file():
+        write_text(path, search())
+    return path
+
+
 def _reference(name: str, sequence: str) -> Reference:
     check_protein(sequence, name)
     if (encode(sequence) != GAP).sum() < _SHORTEST:
         raise InputError(f"{name}: has fewer than {_SHORTEST} amino acids. Give a whole domain.")
     rows = Rows("query", (name,), (sequence,))
-    return find_reference(name, rows, find_layout(rows), encode(sequence)[None])
+    return find_reference(name, rows, find_layout(rows), encode(sequence)[None], ())
 
 
 def _iterate(

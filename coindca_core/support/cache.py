@@ -31,6 +31,11 @@ class Cache:
         self._values[key] = value
         self._expiries[key] = self._finished + idle_runs
 
+    def forget(self, *kinds: str) -> None:
+        """Drop the values whose key is a tuple that starts with one of `kinds`."""
+        for key in [key for key in self._values if isinstance(key, tuple) and key[0] in kinds]:
+            del self._values[key], self._expiries[key]
+
     def finish_run(self) -> None:
         """Forget what has been idle too long."""
         self._finished += 1

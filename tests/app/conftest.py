@@ -20,15 +20,15 @@ class PumpedStore(Store):
         self.inbox = queue.Queue()
         super().__init__(lambda: self.inbox.put)
 
-    def settle(self):
-        while self.progress or self.tasks:
+    def settle(self, busy=None):
+        while self.progress or self.tasks or self.builder.is_busy or (busy and busy()):
             self.inbox.get(timeout=120)()
         return self
 
     def drain(self):
         """Also deliver whatever dropped runs have to say."""
         over = []
-        self._worker.submit(lambda: None, over.append, over.append)
+        self._job.worker.submit(lambda: None, over.append, over.append)
         while not over:
             self.inbox.get(timeout=120)()
 
@@ -50,7 +50,7 @@ def solved():
     def solve(name):
         if name not in results:
             store = PumpedStore()
-            store.change(inputs=example_inputs(name), parameters=Parameters(method="pooled"))
+            store.param.update(inputs=example_inputs(name), parameters=Parameters(method="pooled"))
             results[name] = store.settle().result
         return results[name]
 
@@ -59,8 +59,7 @@ def solved():
 
 def _showing(result):
     store = PumpedStore()
-    store.param.update(inputs=result.inputs, parameters=result.prediction.parameters)
-    store.accept(result)
+    store.restore(result)
     return store
 
 

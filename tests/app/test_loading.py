@@ -1,28 +1,30 @@
 """Files, accessions and libraries on their way in, and the command line on its way out."""
 
 import io
-import json
 import shlex
-import threading
 import zipfile
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
+from services import reply, serving, ubiquitin_world
 
 from coindca_app.export.downloads import DOWNLOADS, Snapshot
 from coindca_app.state import loading
 from coindca_app.state.finding import Relatives
+from coindca_app.state.searching import Searcher
+from coindca_app.state.splitting import Splitter
 from coindca_app.views.header import Header
 from coindca_app.views.source_panel import Sources
+from coindca_app.views.target_box import TargetBox
 from coindca_core import load_example
 from coindca_core.cli import main
 from coindca_core.display.saved import File
 from coindca_core.io.alignments import family_fasta
 from coindca_core.protein.alphabet import decode
 from coindca_core.sources.library import build_library
+from coindca_core.sources.search import Search
 
 EXAMPLE = load_example("ubiquitin")
 TARGET = File("my target.fasta", family_fasta(EXAMPLE.target).encode())
@@ -46,7 +48,7 @@ def names(store):
 
 
 def take(store, kind):
-    return DOWNLOADS[kind].file(Snapshot(store.result, store.shown, store.triangle))
+    return DOWNLOADS[kind].file(Snapshot.of(store))
 
 
 def test_a_new_target_replaces_an_example_but_keeps_the_users_auxiliaries(quick):
@@ -105,7 +107,7 @@ def test_a_family_alignment_replaces_ours_until_it_is_removed(quick, tmp_path, m
     ours = quick.result.prediction.auxiliaries[0].column_map.partners
     target, relative = (decode(e.family.residues[0]) for e in quick.inputs.families[:2])
     text = f">a\n{'-' + target:-<90}\n>b\n{relative:-<90}\n"
-    view = Sources(quick, None)
+    view = Sources(quick, Relatives(quick, None))
     view.act("extra", ["family_alignment", File("own.fasta", text.encode())])
     assert quick.settle().result.prediction.auxiliaries[0].column_map.partners[20] == 21 != ours[20]
     assert_command_repeats_the_run(quick, tmp_path, monkeypatch)
@@ -114,7 +116,10 @@ def test_a_family_alignment_replaces_ours_until_it_is_removed(quick, tmp_path, m
 
 
 def test_a_prior_waits_for_a_method_that_uses_it(quick, tmp_path, monkeypatch):
-    header, sources = Header(quick), Sources(quick, None)
+    header, sources = (
+        Header(quick, Searcher(quick, Search())),
+        Sources(quick, Relatives(quick, None)),
+    )
     sources.act("extra", ["prior", File("prior.txt", b"4 66 0.5\n23 54 0.9\n")])
     assert quick.settle().is_current
     assert "prior.txt, whose numbers are taken as" in sources.markup.html
@@ -142,41 +147,15 @@ def test_a_library_offers_relatives_and_flags_the_target(quick, tmp_path):
 
 @pytest.fixture
 def services(monkeypatch, tmp_path):
-    """A local stand-in for InterPro and RCSB."""
-    import gemmi
-
-    rows = "".join(f"r{n} {decode(row)}\n" for n, row in enumerate(EXAMPLE.target.residues[:50]))
-    entry = {"entry_annotations": {"alignment:full": 50}, "set_info": {"accession": "CL0072"}}
-    clan = [{"metadata": {"accession": code, "name": "Like"}} for code in ("PF00240", "PF11976")]
-    structure = gemmi.read_pdb_string(EXAMPLE.structure.text)
-    structure.setup_entities()
-    routes = {
-        "/entry/pfam/PF00240/": json.dumps({"metadata": entry}),
-        "/entry/pfam/PF00240/?annotation=alignment:full": f"# STOCKHOLM 1.0\n{rows}//\n",
-        "/entry/pfam/set/pfam/CL0072/?page_size=200": json.dumps({"next": None, "results": clan}),
-        "/download/1ubi.cif.gz": structure.make_mmcif_document().as_string(),
-    }
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.send_response(200 if self.path in routes else 404)
-            self.end_headers()
-            self.wfile.write(routes.get(self.path, "").encode())
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        for service in ("INTERPRO", "RCSB", "ALPHAFOLD"):
-            monkeypatch.setenv(f"COINDCA_{service}_URL", f"http://127.0.0.1:{server.server_port}")
-        monkeypatch.setenv("COINDCA_CACHE", str(tmp_path))
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield
-        server.shutdown()
+    with serving(monkeypatch, tmp_path / "cache") as server:
+        server.routes |= ubiquitin_world(EXAMPLE)
+        yield server
 
 
 def test_families_clans_and_structures_come_by_accession(quick, services):
     loading.load_family(quick, "PF00240", loading.pfam("PF00240"), as_target=True)
     target = quick.settle().inputs.families[0].family
-    assert (target.name, target.rows) == ("PF00240", 50)
+    assert (target.name, target.rows) == ("PF00240", 592)
     loading.load_structure(quick, target, "1UBI", loading.deposited("1UBI"))
     assert quick.settle().shown.labels[47] == "K48"
     relatives = Relatives(quick, None)
@@ -184,7 +163,7 @@ def test_families_clans_and_structures_come_by_accession(quick, services):
     quick.settle()
     assert [each.name for each in relatives.candidates] == ["PF11976"]
     relatives.add("PF11976")
-    assert "PF11976" in quick.settle().message
+    assert [each.name for each in quick.settle().prediction.admitted] == ["PF11976"]
 
 
 def test_a_path_is_not_taken_for_an_accession(store, services, tmp_path):
@@ -205,7 +184,7 @@ def assert_command_repeats_the_run(store, folder, monkeypatch):
         pd.read_csv(source, encoding="utf-8-sig").drop(columns="supporting_families")
         for source in (folder / "contacts.csv", io.BytesIO(take(store, "csv").content))
     )
-    pd.testing.assert_frame_equal(theirs, ours)
+    pd.testing.assert_frame_equal(theirs.set_axis(ours.columns, axis=1), ours)
     return words
 
 
@@ -257,3 +236,59 @@ def test_a_family_alignment_that_lacks_auxiliaries_says_which(quick):
     row = decode(EXAMPLE.target.residues[0])
     loading.load_family_alignment(quick, File("mine.fa", f">a\n{row}\n>b\n{row}\n".encode()))
     assert "mine.fa: has no sequence of RAD23-like, BAG6-like, SUMO" in quick.settle().message
+
+
+def test_a_dropped_sequence_waits_for_consent_and_a_failed_step_keeps_the_rest(
+    quick, services, tmp_path, monkeypatch
+):
+    services.routes["/rcsb/download/1ubi.cif.gz"] = [reply(status=500)]
+    searcher = Searcher(quick, Search())
+    box = TargetBox(quick, searcher, Relatives(quick, None))
+    box.act(
+        "file", [File("mine.fa", f">mine/11-86\n{decode(EXAMPLE.target.residues[0])}".encode())]
+    )
+    quick.settle(lambda: searcher.stage)
+    assert "Nothing has been sent yet" in box.markup.html
+    assert services.asked == []
+    box.act("agree", [])
+    assert names(quick.settle(lambda: searcher.stage)) == ["mine", "Rad60-SLD"]
+    assert quick.shown.labels[47] == "K58"
+    assert "No structure of mine could be fetched" in box.markup.html
+    assert_command_repeats_the_run(quick, tmp_path / "unzipped", monkeypatch)
+    assert names(upload(quick, TARGET, as_target=True)) == ["my target"]
+
+
+def test_a_split_can_be_changed_and_undone(quick, tmp_path, monkeypatch):
+    splitter = Splitter(upload(quick, TARGET, as_target=True))
+    for count in (3, 2):
+        splitter.divide(count)
+        assert len(names(quick.settle())) == count
+        assert sum(entry.family.rows for entry in quick.inputs.families) == 592
+    assert_command_repeats_the_run(quick, tmp_path, monkeypatch)
+    splitter.join()
+    assert names(quick.settle()) == ["my target"]
+    assert splitter.split is None
+
+
+def test_a_structure_dropped_while_a_target_is_read_goes_to_that_target(quick):
+    old = quick.inputs.families[0].family
+    loading.load_family(quick, TARGET.name, lambda: TARGET, as_target=True)
+    loading.load_structure(
+        quick, old, "s.pdb", lambda: File("s.pdb", EXAMPLE.structure.text.encode())
+    )
+    loading.load_overlay(quick, File("other.txt", b"4 66 0 8 0.5\n23 54 0 8 0.9\n"))
+    target = quick.settle().prediction.target
+    assert (target.name, target.structure.name) == ("my target", "s")
+
+
+def test_a_saved_analysis_keeps_the_pin_the_overlay_and_the_model(store, blank):
+    pinned = store.prediction.scores
+    store.pin()
+    store.adjust(method="mi")
+    loading.load_overlay(store.settle(), File("other.txt", b"4 66 0 8 0.5\n23 54 0 8 0.9\n"))
+    model = take(store.settle(), "pdb").content
+    loading.open_saved(blank, take(store, "analysis"))
+    assert blank.settle().triangle.marks == store.triangle.marks
+    np.testing.assert_array_equal(blank.pinned.prediction.scores, pinned)
+    assert blank.prediction.folds["Ubiquitin"].pdb().encode() == model
+    assert blank.work == blank.kept

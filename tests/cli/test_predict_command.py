@@ -10,13 +10,13 @@ import sys
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from services import entry, page, reply, serving, stockholm
 
-from coindca_core import Parameters, load_example, predict
+from coindca_core import Parameters, load_example, predict, read_family
 from coindca_core.cli import main
 from coindca_core.cli import predict as predict_module
 from coindca_core.cli.options import take_parameters
 from coindca_core.prediction.formats import FORMATS
-from coindca_core.sources import remote
 from coindca_core.sources.examples import example_names
 from coindca_core.sources.library import build_library
 
@@ -114,21 +114,26 @@ def test_mistakes_are_caught_before_the_solve(monkeypatch, folder, arguments, ca
 def test_relatives_come_from_a_library_or_a_clan(monkeypatch, folder):
     files = {f"PF0000{n}": path for n, path in enumerate(sorted(folder.glob("*.fasta.gz")))}
     build_library(files.values(), "library")
-    monkeypatch.setattr(remote, "fetch_family", lambda name, **_: files[name.split(":")[-1]])
-    members = [remote.ClanMember(name, "") for name in list(files)[1:]]
-    monkeypatch.setattr(remote, "clan_members", lambda *_, **__: members)
     common = (*FAST, "--top", "50", "--relatives", "1")
     named = run("predict", LDH, "--aux", "mdh_ldh_like.fasta.gz", *common)
     assert "mdh_ldh_like" in named.stdout
     assert run("predict", LDH, "--library", "library", *common).stdout == named.stdout
-    assert run("predict", "pfam:PF00000", "--clan", *common).stdout == named.stdout
+    with serving(monkeypatch, folder / "cache") as server:
+        server.routes["/interpro/entry/pfam/set/pfam/CL0063/?page_size=200"] = [page(*files)]
+        for accession, path in files.items():
+            url, family = f"/interpro/entry/pfam/{accession}/", read_family(path)
+            server.routes[url] = [entry("full", clan={"accession": "CL0063"})]
+            text = stockholm(family, family.name, accession)
+            server.routes[f"{url}?annotation=alignment:full"] = [reply(text)]
+        assert run("predict", "pfam:PF00000", "--clan", *common).stdout == named.stdout
 
 
 def test_a_plain_run_loads_no_heavy_library():
     arguments = ["predict", LDH, "--method", "psicov", "--format", "psicov", "--columns", "1-20"]
     script = (
         f"import sys; from coindca_core.cli import main; main({arguments}, standalone_mode=False); "
-        "sys.exit(' '.join({'pandas', 'gemmi', 'Bio', 'pyhmmer', 'rich'} & set(sys.modules)) or 0)"
+        "heavy = {'pandas', 'gemmi', 'Bio', 'pyhmmer', 'rich', 'requests', 'onnxruntime'}; "
+        "sys.exit(' '.join(heavy & set(sys.modules)) or 0)"
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
@@ -137,7 +142,8 @@ def test_a_plain_run_loads_no_heavy_library():
 @pytest.mark.parametrize("format", FORMATS)
 def test_evaluate_agrees_with_predict_in_every_format(format):
     structure = ("--structure", "1i10_A.pdb.gz", "--atom", "cb")
-    predicted = run("predict", LDH, *FAST, *structure, "--format", format, "-o", "contacts")
+    method = () if format == "npz" else FAST
+    predicted = run("predict", LDH, *method, *structure, "--format", format, "-o", "contacts")
     evaluated = run("evaluate", "contacts", *structure, "--alignment", LDH)
     assert predicted.stderr.endswith(evaluated.stdout) and "CB within 8" in evaluated.stdout
 

@@ -57,7 +57,8 @@ def test_an_auxiliarys_map_lands_on_the_targets(prediction):
 
 
 def test_a_superposed_structure_lies_on_the_target(prediction):
-    target, moved = (alpha_carbons(m.pdb) for m in scene_models(prediction, ["LDH-like MDH"]))
+    shown = Shown.of(prediction, {"superpose": "LDH-like MDH"})
+    target, moved = (alpha_carbons(model.pdb) for model in scene_models(shown))
     assert np.linalg.norm(target[23] - moved[7]) < 1.5
     assert np.linalg.norm(target[88] - moved[72]) < 1.5
 
@@ -85,7 +86,7 @@ def test_names_stay_text(prediction):
     first, *rest = prediction.auxiliaries
     named = replace(
         prediction,
-        target=replace(prediction.target, name=name),
+        target=replace(prediction.target, name=name + "2"),
         auxiliaries=(replace(first, name=name), *rest),
     )
     display = {"superpose": [name], "triangle": f"auxiliary:{name}"}
@@ -94,11 +95,9 @@ def test_names_stay_text(prediction):
     assert figure_bytes(contact_figure(named, **display), "png", dpi=30).startswith(b"\x89PNG")
 
 
-def test_without_a_structure_only_the_3d_view_is_missing(prediction):
-    bare = prediction.with_structures(None)
-    assert re.findall("<h2>(.*)</h2>", html_report(bare)) == ["Families", "Contacts", "Settings"]
-    with pytest.raises(InputError, match="needs a structure"):
-        structure_view(bare)
+def test_without_a_structure_the_report_has_a_model_and_no_precision(prediction):
+    headings = re.findall("<h2>(.*)</h2>", html_report(prediction.with_structures(None)))
+    assert headings == ["Where the families differ", "Model", "Families", "Contacts", "Settings"]
 
 
 @pytest.mark.parametrize(

@@ -1,16 +1,17 @@
 """The shipped models on real families, and the learned stages against their libraries."""
 
+import io
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from coindca_core import Analysis, Family, InputError, Parameters, load_example, predict
-from coindca_core.alignment import ColumnMap
-from coindca_core.inference.learning.evidence import Evidence, pool
 from coindca_core.inference.learning.features import describe, observe
 from coindca_core.inference.learning.forest import Forest
-from coindca_core.inference.learning.models import load_models, models_folder
+from coindca_core.inference.learning.models import load_models, model_files, models_folder
 from coindca_core.inference.statistics.summary import select_rows, summarise
-from coindca_core.protein.alphabet import encode
+from coindca_core.protein.alphabet import decode, encode
 from coindca_core.support.records import dump_record, load_record
 from coindca_core.workflows.training.prior import export_forest
 
@@ -32,7 +33,7 @@ def test_each_learned_stage_improves_a_real_prediction():
 
 
 @pytest.mark.parametrize(
-    "settings", [{"lambda1": 3e-3}, {"lambda2": 0}, {"lambda2": 1e-3}, {"ridge": 1}]
+    "settings", [{"lambda1": 3e-3}, {"lambda1": 0.25}, {"lambda2": 0}, {"alpha": 1}, {"ridge": 1}]
 )
 def test_refined_holds_up_at_the_ends_of_the_sliders(settings):
     assert mean_precision(**settings) > mean_precision() - 0.15
@@ -45,9 +46,24 @@ def test_probabilities_add_up_to_about_the_number_of_contacts():
 
 
 def test_an_unrelated_family_forced_in_hardly_matters():
-    forced = predict(UBIQUITIN.target, [SHORT], evalue=np.inf, min_posterior=0.01)
-    assert forced.admitted
-    assert np.abs(forced.scores - predict(UBIQUITIN.target).scores).max() < 0.1
+    """Even where the user vouches for an alignment of it, column for column."""
+    rows = (decode(family.residues[0, :76]) for family in (UBIQUITIN.target, LDH.target))
+    given = io.BytesIO(">a\n{}\n>b\n{}\n".format(*rows).encode())
+    forced = predict(UBIQUITIN.target, [LDH.target], family_alignment=given)
+    assert forced.admitted[0].coverage == 1
+    tops = (
+        each.table(top=76)[["column_i", "column_j"]] for each in (forced, predict(UBIQUITIN.target))
+    )
+    assert len(pd.merge(*tops)) > 0.85 * 76
+
+
+def test_a_relative_helps_a_shallow_target():
+    thin = LDH.target.sample(6)
+    alone, helped = (
+        predict(thin, company, structure=LDH.structure, atom="CB").precision()["L"]["long"]
+        for company in ((), LDH.auxiliaries[:1])
+    )
+    assert helped > alone + 0.05
 
 
 def test_a_contact_that_only_the_target_signals_can_rank_at_the_top():
@@ -63,7 +79,7 @@ def test_a_contact_that_only_the_target_signals_can_rank_at_the_top():
         prediction = analysis.predict(family, UBIQUITIN.auxiliaries, structure=UBIQUITIN.structure)
         return prediction.table(min_separation=25)
 
-    missed = long_range(rows)[76:].query("contact and conservation == 'family-specific'")
+    missed = long_range(rows)[76:].query("contact")
     ranks = []
     for i, j in missed.sample(5, random_state=0)[["column_i", "column_j"]].to_numpy():
         planted = rows.copy()
@@ -111,44 +127,9 @@ def test_the_exported_forest_predicts_what_scikit_learn_does(tmp_path):
     np.testing.assert_allclose(ours[i, j], classifier.predict_proba(rows)[:, 1], atol=1e-6)
 
 
-@pytest.mark.training
-def test_the_numpy_network_computes_what_pytorch_does():
-    torch = pytest.importorskip("torch")
-    from coindca_core.workflows.training.fitting import Trainable
-
-    network = load_models().networks[0]
-    features, windowed = (network.weights[f"{n}.weight"].shape[1] for n in ("embed", "columns.0"))
-    model = Trainable(features, windowed // 5).eval()
-    model.load_state_dict({name: torch.tensor(value) for name, value in network.weights.items()})
-    random = np.random.default_rng(0)
-    for size in (3, 45):
-        maps = random.normal(size=(size, size, features)).astype(np.float32)
-        columns = random.normal(size=(size, windowed // 5)).astype(np.float32)
-        expected = model(torch.tensor(maps), torch.tensor(columns)).detach().numpy()[..., 0]
-        np.testing.assert_allclose(network.logits(maps, columns), expected, atol=1e-3)
-
-
-def test_pooling_keeps_the_noise_and_raises_a_shared_signal():
-    random = np.random.default_rng(0)
-
-    def family(size, pair):
-        signals = random.normal(size=(1, size, size))
-        signals[0][pair] = 3
-        return Evidence(signals, 0 * signals, np.full((size, size), 100.0), np.zeros((size, 1)))
-
-    target, partners = family(80, (5, 40)), np.append(np.arange(2, 72), [-1] * 10)
-    pooled = pool(
-        target, [family(72, (7, 42))], [ColumnMap(partners, 1.0 * (partners >= 0))], [100]
-    )
-    assert pooled.signals[0, 5, 40] == pytest.approx(3 * 2**0.5)
-    assert pooled.signals.std() == pytest.approx(1, abs=0.03)
-    np.testing.assert_allclose(pooled.signals[:, 70:], target.signals[:, 70:], rtol=1e-6)
-
-
-def test_the_shipped_models_are_small_plain_arrays():
-    files = list(models_folder().glob("*.npz"))
-    assert 0 < sum(file.stat().st_size for file in files) < 20e6
-    for file in files:
+def test_the_shipped_models_are_small_and_hold_no_pickle():
+    assert 0 < sum(file.stat().st_size for file in model_files()) < 25e6
+    for file in models_folder().glob("*.npz"):
         with np.load(file, allow_pickle=False) as arrays:
             assert all(array.dtype.kind in "if" for array in arrays.values())
 

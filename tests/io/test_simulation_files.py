@@ -77,6 +77,7 @@ def test_it_is_one_whole_chain(kind):
 
 def test_a_cut_without_a_box_is_named():
     assert "periodic box" in read(WRAPPED).notes[0]
+    assert mapped(WRAPPED).positions == tuple(range(76))
     assert not read([line for line in ATOMS if not 10 < number(line) < 40]).notes
 
 

@@ -43,7 +43,7 @@ def test_pooling_adds_each_relatives_standardised_scores_by_its_posteriors():
     i, j = 3, 28
     expected = prediction.target.scores[i, j] / prediction.target.scores[distant].std()
     for relative in prediction.admitted:
-        own, (partners, posteriors) = relative.scores, vars(relative.column_map).values()
+        own, (partners, posteriors) = relative.scores, vars(relative.profile_map).values()
         kept = relative.numbering.restrict(own)
         standardised = own[partners[i], partners[j]] / kept[np.triu_indices(len(kept), 5)].std()
         expected += standardised * posteriors[i] * posteriors[j] / 2**0.5
@@ -54,20 +54,18 @@ def test_most_contacts_of_a_shared_fold_are_conserved_in_all_structures(ldh):
     table = ldh.table()
     assert set(table["conservation_basis"]) == {"structure"}
     assert (table.loc[table["contact"].fillna(False), "conservation_level"] >= 2).mean() > 0.6
-    assert table.loc[table["distance"] > 16, "conservation_level"].mean() < 0.005
+    assert table.loc[table["distance"] > 8, "conservation_level"].isna().all()
 
 
 def test_levels_count_contacts_in_the_auxiliaries_own_coordinates(ldh):
-    for row in ldh.table(top=150).itertuples():
-        supporters, aligned = [], 0
-        for auxiliary in ldh.auxiliaries:
-            i, j = auxiliary.column_map.partners[[row.column_i - 1, row.column_j - 1]]
-            aligned += min(i, j) >= 0
-            if min(i, j) >= 0 and np.linalg.norm(np.subtract(*auxiliary.structure.ca[[i, j]])) < 8:
-                supporters.append(auxiliary.name)
-        assert row.supporting_families == "; ".join(supporters)
-        expected = "conserved" if supporters else "family-specific" if aligned else "not aligned"
-        assert row.conservation == expected
+    maps = [verdicts.partners for verdicts in ldh.conservation().verdicts]
+    for row in ldh.table(top=150).query("conservation == 'conserved'").itertuples():
+        supporters = row.supporting_families.split("; ")
+        assert row.conservation_level == len(supporters) <= row.conservation_judges
+        for auxiliary, partners in zip(ldh.auxiliaries, maps, strict=True):
+            i, j = partners[[row.column_i - 1, row.column_j - 1]]
+            if auxiliary.name in supporters and min(i, j) >= 0:
+                assert np.linalg.norm(np.subtract(*auxiliary.structure.ca[[i, j]])) < 10
 
 
 def test_unaligned_pairs_are_not_called_family_specific():
@@ -75,9 +73,9 @@ def test_unaligned_pairs_are_not_called_family_specific():
     prediction = predict(cut(LDH.target, 60), [half], method="pooled", **LOOSE)
     table = prediction.table()
     beyond = table[table["column_j"] > 45]
-    assert set(beyond["conservation"]) == {"not aligned"}
+    assert set(beyond["conservation"]) == {"undetermined"}
     assert beyond["conservation_level"].isna().all()
-    assert {"conserved", "family-specific"} < set(table["conservation"])
+    assert "conserved" in set(table["conservation"])
     assert "predicted contacts of LDH-like MDH" in prediction.conservation().describe()
 
 

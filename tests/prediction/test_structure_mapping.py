@@ -22,9 +22,11 @@ from structure_files import (
     read,
 )
 
+from coindca_core.alignment import ColumnMap
 from coindca_core.alignment.sequence import place_sequence
+from coindca_core.alignment.structural import tm_score
+from coindca_core.prediction.conservation.superposed import overlay
 from coindca_core.prediction.laying import map_structure
-from coindca_core.prediction.mapped import superpose
 from coindca_core.protein.alphabet import GAP, encode
 from coindca_core.protein.numbering import Numbering
 from coindca_core.support.errors import InputError
@@ -187,15 +189,14 @@ def test_superposition_undoes_a_motion_despite_misaligned_columns():
     moving = map_structure(read(fixed.pdb(motion)), UBIQUITIN.target)
     partners = np.arange(76)
     partners[:15], partners[-5:] = partners[40:55], -1
-    transform, rmsd = superpose(moving, fixed, partners)
-    assert np.allclose(transform @ motion, np.eye(4), atol=1e-3)
-    assert rmsd < 1e-3
-    with pytest.raises(InputError, match="fewer than three"):
-        superpose(moving, fixed, np.full(76, -1))
+    for guess in (partners, np.full(76, -1)):
+        laid = overlay(moving, fixed, ColumnMap(guess, 1.0 * (guess >= 0)))
+        assert np.allclose(laid.transform @ motion, np.eye(4), atol=1e-3)
+        assert laid.columns.tolist() == list(range(76))
 
 
 def test_a_relative_mapped_to_the_family_has_the_same_fold():
     lactate = map_structure(LDH.structure, LDH.target)
     malate = map_structure(LDH.auxiliary_structures[0], LDH.target)
     assert malate.coverage > 0.9
-    assert superpose(malate, lactate, np.arange(141))[1] < 1.5
+    assert tm_score(malate.ca, lactate.ca)[0] > 0.8

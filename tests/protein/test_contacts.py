@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from coindca_core.protein.contacts import calibration_counts, top_precisions
+from coindca_core.protein.contacts import top_precisions
 from coindca_core.protein.numbering import Numbering
 
 SIZE = 49  # so the top L/10 is 4 pairs, and L/5 is 9
@@ -38,12 +38,3 @@ def test_an_unresolved_residue_is_passed_over_and_eight_angstroms_is_no_contact(
 def test_a_short_list_earns_nothing_for_the_pairs_it_omits():
     table = top_precisions(matrix(np.nan, {(0, 40): 1}), matrix(5, {}), NUMBERING)
     assert table["long"]["L/5"] == 1 / 9
-
-
-def test_calibration_counts_each_judged_pair_once():
-    probabilities = matrix(0, {(0, 10): 0.8, (0, 20): 0.75, (0, 30): 0.8, (0, 2): 0.8})
-    distances = matrix(20, {(0, 10): 5, (0, 30): np.nan, (0, 2): 5})
-    assert calibration_counts(probabilities, distances, NUMBERING, [0.7, 0.9]).tolist() == [
-        [2],
-        [1],
-    ]

@@ -61,7 +61,8 @@ def test_a_library_holds_the_alignments_and_lists_what_it_left_out(path, familie
     assert sorted(library.names) == sorted(families)
     assert library.family("half").digest == families["half"].digest
     assert library.family("half").row_names[:2] == ("row1", "row2")
-    assert ["ragged.fasta" in reason for reason in library.skipped] == [True]
+    assert ["ragged.fasta" in reason for reason in library.skipped] == [True, False]
+    assert library.skipped[1].endswith("is kept without a structure.")
     with pytest.raises(InputError, match="no family called 'absent'"):
         library.family("absent")
 

@@ -1,21 +1,22 @@
 """Fetching by accession, against a local server that behaves as the services are documented to."""
 
 import gzip
-import json
 import socket
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from threading import Event
 
 import pytest
 from click.testing import CliRunner
+from services import entry, page, reply, serving
 
 from coindca_core.cli import main
 from coindca_core.io.alignments import read_family
-from coindca_core.sources import remote
 from coindca_core.sources.remote import web
+from coindca_core.sources.remote.coordinates import fetch_structure
+from coindca_core.sources.remote.fetching import resolve
+from coindca_core.sources.remote.pfam import clan_members, fetch_family
 from coindca_core.support import limits
-from coindca_core.support.errors import InputError
+from coindca_core.support.errors import Cancelled, InputError
 
 STOCKHOLM = b"# STOCKHOLM 1.0\na/1-5 MKqLV\nb/1-3 MR.-V\n//\n"
 CIF = b"data_x\nloop_\n_atom_site.group_PDB\nATOM 1\n"
@@ -26,57 +27,11 @@ PDB = "/rcsb/download/1ubi.cif.gz"
 MODELS = "/alphafold/prediction/P0CG48"
 
 
-def reply(body=b"", status=200, **headers):
-    body = body if isinstance(body, bytes) else json.dumps(body).encode()
-    return status, {"Content_Length": len(body), **headers}, body
-
-
-def entry(*kinds, clan=None):
-    annotations = {"hmm": 0} | {f"alignment:{kind}": 2 for kind in kinds}
-    return reply({"metadata": {"entry_annotations": annotations, "set_info": clan}})
-
-
-def page(*accessions, following=None):
-    results = [{"metadata": {"accession": a, "name": f"Family {a}"}} for a in accessions]
-    return reply({"next": following, "results": results})
-
-
-class Handler(BaseHTTPRequestHandler):
-    """Gives each path's replies in turn, and then repeats the last. None is silence."""
-
-    def do_GET(self):
-        self.server.asked.append(self.path)
-        replies = self.server.routes.get(self.path, [reply(status=404)])
-        answer = replies.pop(0) if len(replies) > 1 else replies[0]
-        if answer is None:
-            self.rfile.read(1)
-            return
-        status, headers, body = answer
-        self.send_response(status)
-        for key, value in headers.items():
-            self.send_header(key.replace("_", "-"), value)
-        self.end_headers()
-        self.wfile.write(body)
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture(autouse=True)
 def server(monkeypatch, tmp_path):
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.url = f"http://127.0.0.1:{server.server_port}"
-        server.routes, server.asked = {ENTRY: [entry("full", "seed")]}, []
-        server.cached = lambda: [p.name for p in (tmp_path / "cache").rglob("*") if p.is_file()]
-        for service in ("interpro", "rcsb", "alphafold"):
-            monkeypatch.setenv(f"COINDCA_{service.upper()}_URL", f"{server.url}/{service}/")
-        monkeypatch.setenv("COINDCA_CACHE", str(tmp_path / "cache"))
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setattr(web, "BUSY_PAUSES", (0, 0, 0, 0))
-        monkeypatch.setattr(web, "FAILURE_PAUSES", (0, 0))
-        threading.Thread(target=server.serve_forever, args=(0.005,), daemon=True).start()
+    with serving(monkeypatch, tmp_path / "cache") as server:
+        server.routes[ENTRY] = [entry("full", "seed")]
         yield server
-        server.shutdown()
 
 
 @pytest.fixture
@@ -102,10 +57,10 @@ def content(path):
 )
 def test_an_alignment_arrives_however_it_is_compressed_and_is_fetched_once(server, answer):
     server.routes[FULL] = [answer]
-    path = remote.fetch_family("pf00056.27")
+    path = fetch_family("pf00056.27")
     assert content(path) == STOCKHOLM
     assert read_family(path).name == "PF00056"
-    assert remote.resolve("pfam:PF00056") == path
+    assert resolve("pfam:PF00056") == path
     assert server.asked == [ENTRY, FULL]
 
 
@@ -113,7 +68,7 @@ def test_busy_and_failing_services_are_asked_again(server):
     cut = reply(STOCKHOLM[:20], Content_Length=len(STOCKHOLM))
     server.routes[FULL] = [reply(status=408)] * 3 + [reply(status=503), cut, reply(STOCKHOLM)]
     reports = []
-    assert content(remote.fetch_family("PF00056", progress=reports.append)) == STOCKHOLM
+    assert content(fetch_family("PF00056", progress=reports.append)) == STOCKHOLM
     assert sum("still busy" in report.stage for report in reports) == 3
 
 
@@ -121,7 +76,8 @@ def test_busy_and_failing_services_are_asked_again(server):
     ("answer", "message", "attempts"),
     [
         (reply(status=408), "still busy", 5),
-        (reply(status=500), "HTTP 500", 3),
+        (reply(status=500), "HTTP 500", 5),
+        (reply({"Error": "oops"}, 404), "HTTP 404", 5),
         (reply(status=403), "HTTP 403", 1),
         (reply(STOCKHOLM, Content_Length=999), "did not finish", 3),
         (reply(gzip.compress(STOCKHOLM)[:-9]), "truncated", 1),
@@ -134,23 +90,23 @@ def test_busy_and_failing_services_are_asked_again(server):
 def test_a_failure_is_explained_and_leaves_nothing_in_the_cache(server, answer, message, attempts):
     server.routes[FULL] = [answer]
     with pytest.raises(InputError, match=f"PF00056.*{message}"):
-        remote.fetch_family("PF00056")
+        fetch_family("PF00056")
     assert server.asked.count(FULL) == attempts
     assert server.cached() == []
 
 
 def test_a_silent_service_times_out(server, monkeypatch):
-    monkeypatch.setattr(web, "TIMEOUT_SECONDS", 0.2)
+    monkeypatch.setattr(web, "READ_SECONDS", 0.2)
     server.routes[PDB] = [None]
     with pytest.raises(InputError, match="RCSB was silent"):
-        remote.fetch_structure("1UBI")
+        fetch_structure("1UBI")
 
 
 def test_a_download_over_the_limit_is_refused(server, monkeypatch):
     monkeypatch.setattr(limits, "MAX_TEXT_BYTES", 1000)
     server.routes[PDB] = [reply(gzip.compress(CIF * 100))]
     with pytest.raises(InputError, match="over the limit"):
-        remote.fetch_structure("1UBI")
+        fetch_structure("1UBI")
     assert server.cached() == []
 
 
@@ -158,19 +114,19 @@ def test_a_download_over_the_limit_is_refused(server, monkeypatch):
 def test_the_seed_stands_in_until_there_is_a_full_alignment(server, listed):
     server.routes |= {ENTRY: [entry(*listed)], FULL: [reply(status=204)], SEED: [reply(STOCKHOLM)]}
     with pytest.warns(UserWarning, match="seed alignment is used"):
-        assert remote.fetch_family("PF00056").name == "PF00056-seed.sto.gz"
+        assert fetch_family("PF00056").name == "PF00056-seed.sto.gz"
     server.routes |= {ENTRY: [entry("full")], FULL: [reply(STOCKHOLM)]}
-    assert remote.fetch_family("PF00056").name == "PF00056.sto.gz"
+    assert fetch_family("PF00056").name == "PF00056.sto.gz"
 
 
 def test_offline_only_the_cache_answers(server, go_offline):
     server.routes |= {ENTRY: [entry("seed")], SEED: [reply(STOCKHOLM)]}
     with pytest.warns(UserWarning, match="seed"):
-        path = remote.fetch_family("PF00056")
+        path = fetch_family("PF00056")
         go_offline()
-        assert remote.fetch_family("PF00056") == path
+        assert fetch_family("PF00056") == path
     with pytest.raises(InputError, match=r"PF00001: InterPro cannot be reached.*give a file"):
-        remote.fetch_family("PF00001")
+        fetch_family("PF00001")
 
 
 @pytest.mark.parametrize(
@@ -185,7 +141,7 @@ def test_offline_only_the_cache_answers(server, go_offline):
 def test_a_dead_or_odd_entry(server, answer, message):
     server.routes[ENTRY] = [answer]
     with pytest.raises(InputError, match=message):
-        remote.fetch_family("PF00056")
+        fetch_family("PF00056")
 
 
 def test_a_clan_is_read_page_by_page_and_kept(server, go_offline):
@@ -195,32 +151,32 @@ def test_a_clan_is_read_page_by_page_and_kept(server, go_offline):
         "/second": [reply(status=408), page("PF00106")],
     }
     expected = [("PF00106", "Family PF00106"), ("PF02056", "Family PF02056")]
-    assert remote.clan_members("PF00056") == expected
+    assert clan_members("PF00056") == expected
     go_offline()
-    assert remote.clan_members("PF00056") == expected
+    assert clan_members("PF00056") == expected
 
 
 @pytest.mark.parametrize("clan", [None, {"accession": "CL0063"}])
 def test_no_clan_or_an_empty_one(server, clan):
     server.routes |= {ENTRY: [entry(clan=clan)], CLAN: [reply(status=204)]}
-    assert remote.clan_members("PF00056") == []
+    assert clan_members("PF00056") == []
 
 
-@pytest.mark.parametrize("following", [CLAN, "/lost"])
+@pytest.mark.parametrize("following", [CLAN, "/interpro/lost"])
 def test_a_clan_whose_pages_loop_or_break_off_is_not_kept(server, following):
     server.routes[ENTRY] = [entry(clan={"accession": "CL0063"})]
     server.routes[CLAN] = [page("PF00106", following=server.url + following)]
-    with pytest.raises(InputError, match="whole list of clan CL0063"):
-        remote.clan_members("PF00056")
+    with pytest.raises(InputError, match="whole of a list"):
+        clan_members("PF00056")
     assert server.cached() == []
 
 
 def test_a_pdb_entry_comes_as_mmcif_through_a_redirect(server):
     server.routes[PDB] = [reply(status=302, Location="/moved")]
     server.routes["/moved"] = [reply(gzip.compress(CIF))]
-    assert content(remote.resolve("pdb:1ubi")) == CIF
+    assert content(resolve("pdb:1ubi")) == CIF
     with pytest.raises(InputError, match="9ZZZ: RCSB has no such entry"):
-        remote.fetch_structure("9zzz")
+        fetch_structure("9zzz")
 
 
 def test_alphafold_gives_the_protein_itself_from_the_url_that_it_lists(server):
@@ -235,10 +191,10 @@ def test_alphafold_gives_the_protein_itself_from_the_url_that_it_lists(server):
     ]
     server.routes |= {MODELS: [reply(listing)], "/v99": [reply(CIF)]}
     with pytest.warns(UserWarning, match="2 fragments"):
-        assert content(remote.resolve("alphafold:P0CG48")) == CIF
+        assert content(resolve("alphafold:P0CG48")) == CIF
     server.routes["/alphafold/prediction/P0CG48-3"] = [reply(listing)]
     with pytest.raises(InputError, match=r"no model of this sequence.*P0CG48-2"):
-        remote.fetch_structure("P0CG48-3")
+        fetch_structure("P0CG48-3")
 
 
 def test_only_web_addresses_are_followed(server, tmp_path):
@@ -248,7 +204,7 @@ def test_only_web_addresses_are_followed(server, tmp_path):
     server.routes[PDB] = [reply(status=302, Location=local)]
     for accession in ("P0CG48", "1UBI"):
         with pytest.raises(InputError, match=r"http\(s\) URL|HTTP 302"):
-            remote.fetch_structure(accession)
+            fetch_structure(accession)
     assert server.cached() == []
 
 
@@ -257,13 +213,13 @@ def test_only_web_addresses_are_followed(server, tmp_path):
 )
 def test_a_malformed_accession_is_refused_before_any_request(server, text):
     with pytest.raises(InputError, match=r"is not a.*such as"):
-        remote.resolve(text)
+        resolve(text)
     assert server.asked == []
 
 
 @pytest.mark.parametrize("text", ["PF00056", "./pdb:1UBI", "C:\\family.a3m", "-"])
 def test_anything_without_a_prefix_is_a_path(text):
-    assert remote.resolve(text) == Path(text)
+    assert resolve(text) == Path(text)
 
 
 def test_the_command(server, tmp_path):
@@ -284,3 +240,41 @@ def test_the_command(server, tmp_path):
     refused = run("ubiquitin")
     assert refused.exit_code == 1
     assert "is not an accession" in refused.stderr
+
+
+def test_a_passing_404_is_not_taken_for_absence(server):
+    oops = reply({"Error": "database is busy"}, 404)
+    server.routes |= {
+        ENTRY: [oops, entry("full", "seed", clan={"accession": "CL0063"})],
+        FULL: [oops, reply(STOCKHOLM)],
+        CLAN: [oops] * 5 + [page("PF00106")],
+    }
+    assert fetch_family("PF00056").name == "PF00056.sto.gz"
+    with pytest.raises(InputError, match="HTTP 404"):
+        clan_members("PF00056")
+    assert clan_members("PF00056") == [("PF00106", "Family PF00106")]
+
+
+def test_an_alignment_over_the_limit_is_thinned_and_its_rows_stay_whole(server, monkeypatch):
+    blocks = ("".join(f"r{n} {part}\n" for n in range(300)) for part in ("MKLV", "AC-E"))
+    server.routes[FULL] = [reply(("# STOCKHOLM 1.0\n" + "\n".join(blocks) + "//\n").encode())]
+    monkeypatch.setattr(limits, "MAX_TEXT_BYTES", 4000)
+    with pytest.warns(UserWarning, match="one row in 3 is kept"):
+        family = read_family(fetch_family("PF00056"))
+    assert 70 < family.rows < 130
+    assert family.columns == 8
+
+
+def test_a_pause_that_a_service_asks_for_is_kept_and_can_be_cancelled(server):
+    server.routes[PDB] = [reply(status=429, Retry_After="100")]
+    cancel, stages = Event(), []
+
+    def watch(progress):
+        stages.append(progress.stage)
+        if "trying again" in progress.stage:
+            cancel.set()
+
+    with pytest.raises(Cancelled):
+        fetch_structure("1UBI", progress=watch, cancel=cancel)
+    assert stages[-1].endswith("in 100 s")
+    assert server.asked == [PDB]

@@ -41,6 +41,23 @@ function readout(slider) {
   return field;
 }
 
+// The nearest box around `node` that scrolls along an axis, through any shadow roots.
+function scroller(node, overflow) {
+  do node = node.parentNode?.host ?? node.parentNode;
+  while (node instanceof Element && getComputedStyle(node)[overflow] !== "auto");
+  return node instanceof Element ? node : null;
+}
+
+// Scroll only that box: the page must not move, or the map would leave the screen.
+function reveal(target) {
+  const own = target.getBoundingClientRect();
+  for (const [overflow, side, start, end, margin] of [["overflowY", "scrollTop", "top", "bottom", 27], ["overflowX", "scrollLeft", "left", "right", 0]]) {
+    const box = scroller(target, overflow);
+    const room = box?.getBoundingClientRect();
+    if (box) box[side] += Math.min(own[start] - room[start] - margin, Math.max(own[end] - room[end], 0));
+  }
+}
+
 function save(name, content) {
   const link = document.createElement("a");
   link.href = URL.createObjectURL(new Blob([content]));
@@ -101,11 +118,14 @@ export function render({ model, el }) {
   function update() {
     const wanted = document.createElement("template");
     const revealed = el.querySelector("[data-reveal]")?.dataset.reveal;
+    const subject = () => el.querySelector("[data-subject]")?.dataset.subject;
+    const before = subject();
     wanted.innerHTML = model.html;
     morph(el, wanted.content);
     resetFields(el);
     const target = el.querySelector("[data-reveal]");
-    if (target && target.dataset.reveal !== revealed) target.scrollIntoView({ block: "nearest" });
+    if (before && before !== subject()) scroller(el, "overflowY")?.scrollTo(0, 0);
+    if (target && target.dataset.reveal !== revealed) requestAnimationFrame(() => reveal(target));
   }
 
   el.addEventListener("click", (event) => {
@@ -116,6 +136,10 @@ export function render({ model, el }) {
   });
   el.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && event.target.matches("tr[data-do]")) event.target.click();
+    if (event.key === "Enter" && !event.shiftKey && event.target.matches("textarea")) {
+      event.preventDefault();
+      event.target.form.querySelector("button").click();
+    }
     if (event.key === "Escape") el.querySelector("details.menu[open]")?.removeAttribute("open");
   });
   el.addEventListener("input", ({ target }) => {
@@ -143,7 +167,7 @@ export function render({ model, el }) {
   for (const kind of ["dragover", "dragleave", "drop"])
     el.addEventListener(kind, (event) => {
       event.preventDefault(); // A file dropped beside a zone must not replace the page.
-      const zone = event.target.closest(".upload");
+      const zone = event.target.closest(".upload") ?? event.target.closest(".one-box")?.querySelector(".upload");
       zone?.classList.toggle("over", kind === "dragover");
       if (zone && kind === "drop") uploadAll(zone.querySelector("input"), event.dataTransfer.files);
     });

@@ -1,5 +1,4 @@
 // The browser half of components.Molecule.
-const SELECTED = "#e0218a";
 
 function load(source) {
   const module = { exports: {} };
@@ -62,8 +61,8 @@ export function render({ model, el }) {
     const name = (atom) => model.residues[indexOf(atom)]?.label ?? `${atom.resn} ${numberOf(atom)}, outside the family`;
     viewer.setHoverable({ model: 0 }, true, (atom) => say(name(atom)), () => say(null));
     // Frame the family's own residues, and only when the structure itself is another.
-    if (framed === model.models[0].pdb) return;
-    framed = model.models[0].pdb;
+    if (framed === model.subject) return;
+    framed = model.subject;
     unpainted(() => {
       viewer.setView([0, 0, 0, 0, ...model.orientation]);
       viewer.zoomTo({ model: 0, atom: "CA", ...model.models[0].domain });
@@ -93,9 +92,13 @@ export function render({ model, el }) {
     const pairs = model.selection.pairs.filter((pair) => pair.every(position));
     const residues = model.selection.residues.filter(position);
     if (!residues.length) return;
-    const shape = viewer.addShape({ color: SELECTED });
+    const shape = viewer.addShape({ color: model.esm_constants.selected });
     highlights.push(shape);
-    for (const [i, j] of pairs) shape.addCylinder({ start: position(i), end: position(j), radius: 0.32 });
+    for (const [i, j] of pairs) {
+      // An interface contact ends in another copy.
+      const link = model.links.find((each) => each.style.end && each.i + each.j === i + j && [i, j].includes(each.i));
+      shape.addCylinder({ start: position(link?.i ?? i), end: link?.style.end ?? position(j), radius: 0.32 });
+    }
     for (const index of residues) shape.addSphere({ center: position(index), radius: 0.7 });
     if (residues.length > 12) return;
     const style = { fontSize: 12, fontColor: "#1f2937", backgroundColor: "white", backgroundOpacity: 0.85, inFront: true };

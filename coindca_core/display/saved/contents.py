@@ -41,6 +41,8 @@ class FamilyInput:
         Whether it is offered to the run.
     file, query, align
         What `read_family` was given. A family that came from no file of its own has none.
+    is_derived
+        Whether it was found for the target, or split off it, and so goes when the target does.
     """
 
     family: Family
@@ -49,6 +51,7 @@ class FamilyInput:
     file: File | None = None
     query: str | File | None = None
     align: bool = False
+    is_derived: bool = False
 
 
 @dataclass(frozen=True)
@@ -78,8 +81,13 @@ class Inputs:
 
 @dataclass(frozen=True)
 class SavedAnalysis:
-    """A `prediction`, the `inputs` it was made from, and how it was displayed."""
+    """A `prediction`, the `inputs` it was made from, and how it was displayed.
+
+    `pinned` is an earlier run that it was compared with, and `overlay` another predictor's file.
+    """
 
     inputs: Inputs
     prediction: Prediction
     display: Display = field(default_factory=Display)
+    pinned: SavedAnalysis | None = None
+    overlay: File | None = None

@@ -23,8 +23,13 @@ from coindca_core.display.saved.contents import (
     Inputs,
     SavedAnalysis,
 )
+from coindca_core.inference.learning.distances import Distogram
+from coindca_core.inference.learning.verdicts import Judge
 from coindca_core.inference.parameters import Parameters
+from coindca_core.inference.problem import Shape
+from coindca_core.inference.scores import coupling_strengths
 from coindca_core.io.text import source_name
+from coindca_core.prediction.folded import Fold
 from coindca_core.prediction.mapped import Copy, MappedStructure
 from coindca_core.prediction.members import Auxiliary, Member
 from coindca_core.prediction.result import Prediction
@@ -106,7 +111,7 @@ def _analysis(manifest: _Record) -> SavedAnalysis:
         manifest["example"],
     )
     pairs = zip(manifest["members"], inputs.enabled, strict=True)
-    target, *auxiliaries = (_member(*pair) for pair in pairs)
+    target, *auxiliaries = (_member(*pair, manifest["settings"]["norm"]) for pair in pairs)
     if manifest["scores"].shape != (target.family.columns,) * 2:
         raise ValueError("its scores do not fit its target")
     prediction = Prediction(
@@ -115,8 +120,24 @@ def _analysis(manifest: _Record) -> SavedAnalysis:
         target=target,
         auxiliaries=tuple(auxiliaries),
         gaps=tuple(manifest["gaps"].tolist()),
+        **_since_version_2(manifest),
     )
-    return SavedAnalysis(inputs, prediction, _make(Display, manifest["display"]))
+    pinned = manifest.get("pinned") and _analysis(manifest["pinned"])
+    overlay = _make(File, manifest.get("overlay"))
+    return SavedAnalysis(inputs, prediction, _make(Display, manifest["display"]), pinned, overlay)
+
+
+def _since_version_2(manifest: _Record) -> _Record:
+    if "distogram" not in manifest:
+        return {}
+    values = manifest["distogram"]
+    return {
+        "atom": manifest["atom"],
+        "cutoff": manifest["cutoff"],
+        "_distogram": None if values is None else Distogram(values),
+        "_judge": _make(Judge, manifest["judge"]),
+        "_folds": {fold["name"]: _make(Fold, fold) for fold in manifest["folds"]},
+    }
 
 
 def _family(record: _Record) -> FamilyInput:
@@ -128,6 +149,7 @@ def _family(record: _Record) -> FamilyInput:
         _make(File, record["file"]),
         _make(File, query) if isinstance(query, dict) else query,
         record["align"],
+        record.get("is_derived", False),
     )
 
 
@@ -136,7 +158,7 @@ def _structure(record: _Record) -> Structure:
     return _make(Structure, record, chains=chains, text=record["text"].decode())
 
 
-def _member(record: _Record, entry: FamilyInput) -> Any:
+def _member(record: _Record, entry: FamilyInput, norm: str) -> Any:
     region = slice(*record["region"])
     parts = {
         "family": entry.family,
@@ -145,6 +167,13 @@ def _member(record: _Record, entry: FamilyInput) -> Any:
     }
     if "column_map" in record:
         parts["column_map"] = _make(ColumnMap, record["column_map"])
+        parts["profile_map"] = _make(ColumnMap, record.get("profile_map", record["column_map"]))
+    if shape := record.get("shape"):
+        parts["_shape"] = Shape(Distogram(shape["distogram"]), shape["torsions"])
+    if parts["_precision"] and "strengths" not in record:
+        parts["strengths"] = parts["numbering"].expand(
+            coupling_strengths(parts["_precision"], norm), np.nan
+        )
     member = _make(Auxiliary if "column_map" in record else Member, record, **parts)
     return member.with_structure(record["mapping"] and _mapping(record["mapping"], entry))
 

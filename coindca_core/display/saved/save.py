@@ -21,6 +21,7 @@ from coindca_core.display.saved.contents import (
     File,
     SavedAnalysis,
 )
+from coindca_core.prediction.folded import Fold
 from coindca_core.prediction.mapped import MappedStructure
 from coindca_core.prediction.members import Auxiliary, Member
 from coindca_core.protein.structure import Chain, Structure
@@ -31,22 +32,8 @@ _Record = dict[str, Any]
 
 def write_analysis(analysis: SavedAnalysis, destination: str | os.PathLike[str] | BinaryIO) -> None:
     """Write `analysis` to a path or a binary stream, for `read_analysis`."""
-    inputs, prediction = analysis.inputs, analysis.prediction
-    members = (prediction.target, *prediction.auxiliaries)
-    manifest = {
-        "format": FORMAT,
-        "version": VERSION,
-        "written_by": __version__,
-        "example": inputs.example,
-        "families": [_family(entry) for entry in inputs.families],
-        "prior": _file(inputs.prior),
-        "family_alignment": _file(inputs.family_alignment),
-        "settings": asdict(prediction.parameters),
-        "display": asdict(analysis.display),
-        "scores": prediction.scores,
-        "gaps": np.array(prediction.gaps, dtype=float),
-        "members": [_member(member) for member in members],
-    }
+    manifest = {"format": FORMAT, "version": VERSION, "written_by": __version__}
+    manifest |= _analysis(analysis)
     is_path = isinstance(destination, str | os.PathLike)
     target: Any = destination
     with (
@@ -55,6 +42,32 @@ def write_analysis(analysis: SavedAnalysis, destination: str | os.PathLike[str] 
     ):
         text = json.dumps(manifest, indent=1, default=lambda value: _store(value, archive))
         archive.writestr(MANIFEST, text)
+
+
+def _analysis(analysis: SavedAnalysis) -> _Record:
+    inputs, prediction = analysis.inputs, analysis.prediction
+    judge = prediction._judge
+    return {
+        "example": inputs.example,
+        "families": [_family(entry) for entry in inputs.families],
+        "prior": _file(inputs.prior),
+        "family_alignment": _file(inputs.family_alignment),
+        "settings": asdict(prediction.parameters),
+        "display": asdict(analysis.display),
+        **_pick(prediction, "scores", "atom", "cutoff"),
+        "gaps": np.array(prediction.gaps, dtype=float),
+        "members": [_member(member) for member in (prediction.target, *prediction.auxiliaries)],
+        "distogram": prediction._distogram and prediction._distogram.values,
+        "judge": judge and _pick(judge, "hidden_weights", "hidden_bias", "weights", "bias"),
+        "folds": [_fold(fold) for fold in prediction.folds.values()],
+        "pinned": analysis.pinned and _analysis(analysis.pinned),
+        "overlay": _file(analysis.overlay),
+    }
+
+
+def _fold(fold: Fold) -> _Record:
+    residues = _pick(fold, "columns", "sequence", "numbers", "chains", "coordinates", "confidence")
+    return residues | _pick(fold, "name", "estimated_tm_score", "size")
 
 
 def _store(value: np.ndarray | np.generic | bytes, archive: zipfile.ZipFile) -> Any:
@@ -81,8 +94,8 @@ def _file(file: File | None) -> _Record | None:
 def _family(entry: FamilyInput) -> _Record:
     family, query = entry.family, entry.query
     return {
-        **_pick(family, "name", "residues", "row_names", "notes", "chain_starts"),
-        **_pick(entry, "enabled", "align"),
+        **_pick(family, "name", "residues", "row_names", "notes", "chain_starts", "accession"),
+        **_pick(entry, "enabled", "align", "is_derived"),
         "reference": family.reference
         and _pick(family.reference, "name", "letters", "numbers", "positions"),
         "file": _file(entry.file),
@@ -111,15 +124,17 @@ def _mapping(mapped: MappedStructure) -> _Record:
 
 
 def _member(member: Member) -> _Record:
-    numbering, precision = member.numbering, member._precision
+    numbering, precision, shape = member.numbering, member._precision, member._shape
     record = {
-        **_pick(member, "name", "meff", "frequencies", "scores", "prior"),
+        **_pick(member, "name", "meff", "frequencies", "scores", "prior", "strengths"),
         **_pick(numbering, "consensus", "kept", "filled"),
         "region": [numbering.region.start, numbering.region.stop],
         "precision": precision and _pick(precision, "values", "edges"),
+        "shape": shape and {"distogram": shape.distogram.values, "torsions": shape.torsions},
         "mapping": member.structure and _mapping(member.structure),
     }
     if isinstance(member, Auxiliary):
-        record |= _pick(member, "evalue", "posteriors", "coverage", "left_out")
-        record["column_map"] = _pick(member.column_map, "partners", "posteriors")
+        record |= _pick(member, "evalue", "posteriors", "coverage", "left_out", "is_given")
+        for name in ("column_map", "profile_map"):
+            record[name] = _pick(getattr(member, name), "partners", "posteriors")
     return record

@@ -84,15 +84,18 @@ class Features:
         return columns.astype(np.float32), np.ascontiguousarray(pairs)
 
 
-def observe(family: Statistics) -> Observations:
-    """Measure a family. Pseudocounts follow BLOSUM62, as in a PSI-BLAST profile."""
+def smoothed_profile(family: Statistics) -> Floats:
+    """Columns × 20 probabilities. Pseudocounts follow BLOSUM62, as in a PSI-BLAST profile."""
     counts = family.frequencies[:, :GAP] * family.weights.sum()
     totals = counts.sum(axis=1, keepdims=True)
     profile = (counts + _PSEUDOCOUNTS * (counts / totals) @ CONDITIONAL) / (totals + _PSEUDOCOUNTS)
-    profile = 0.98 * profile + 0.02 * BACKGROUND
-    return Observations(
-        profile, family.frequencies[:, GAP], mutual_information(family), family.meff
-    )
+    return 0.98 * profile + 0.02 * BACKGROUND
+
+
+def observe(family: Statistics) -> Observations:
+    """Measure a family."""
+    gaps = family.frequencies[:, GAP]
+    return Observations(smoothed_profile(family), gaps, mutual_information(family), family.meff)
 
 
 def describe(observed: Observations, potentials: Potentials) -> Features:

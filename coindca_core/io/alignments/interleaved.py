@@ -52,8 +52,9 @@ def stockholm(lines: Iterable[str], source: str) -> Rows:
                 marks.append(piece)
             case ["#=GF", feature, *words]:
                 features.setdefault(feature, " ".join(words))
-    title = features.get("ID") or features.get("AC", "")
-    return replace(_join_blocks(body, source), match_marks="".join(marks), title=title)
+    accession = features.get("AC", "")
+    title, rows = features.get("ID") or accession, _join_blocks(body, source)
+    return replace(rows, match_marks="".join(marks), title=title, accession=accession)
 
 
 def clustal(lines: Iterable[str], source: str) -> Rows:

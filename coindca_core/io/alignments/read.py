@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate, chain
@@ -163,6 +164,9 @@ def _family(
 ) -> Family:
     rows = tidy(without_annotation(rows))
     _check_proteins(rows)
+    pfam = re.match(
+        r"PF\d{5}(?!\d)", (rows.accession or stem(rows.source.partition(", ")[0])).upper()
+    )
     suspect = may_be_unaligned(rows)
     rows, layout = (align_rows(rows), A3M) if align and suspect else (rows, find_layout(rows))
     letters = _match_letters(rows, layout)
@@ -181,8 +185,8 @@ def _family(
         )
     starts = _chain_starts(rows, layout, lengths)
     reference = None if query is None else find_reference(query, rows, layout, residues, starts)
-    notes = (*rows.notes, layout.note, *_letter_notes(letters))
-    return Family(name, residues, rows.names, reference, tuple(filter(None, notes)), starts)
+    notes = tuple(filter(None, (*rows.notes, layout.note, *_letter_notes(letters))))
+    return Family(name, residues, rows.names, reference, notes, starts, pfam[0] if pfam else "")
 
 
 def _chain_starts(rows: Rows, layout: Layout, lengths: Sequence[int]) -> tuple[int, ...]:
@@ -217,7 +221,7 @@ def _check_proteins(rows: Rows) -> None:
     if len(rows.sequences) == 1:
         raise LoneSequenceError(
             f"{rows.source}: holds a single sequence, and contacts are inferred from a family. "
-            "Collect its relatives with `coindca build`, or give an alignment."
+            "Give an alignment, or collect its relatives with `coindca build`."
         )
 
 

@@ -45,8 +45,8 @@ class Rows:
         Whether the format promises equally long rows, which FASTA, with A3M, does not.
     match_marks
         Stockholm's ``#=GC RF`` line, if any.
-    title
-        Stockholm's ``#=GF ID``, else its ``AC``, if any.
+    title, accession
+        Stockholm's ``#=GF ID`` (else its ``AC``), and its ``AC``, if any.
     breaks
         If the rows join several chains, where in the first row the second and later begin.
     notes
@@ -59,6 +59,7 @@ class Rows:
     in_columns: bool = False
     match_marks: str = field(default="", repr=False)
     title: str = ""
+    accession: str = ""
     breaks: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
 

@@ -1,22 +1,27 @@
 """The library file: a zip archive of plain arrays and JSON.
 
 ``library.json`` holds the format's name and version, a `LibraryEntry` for each family, and what
-was skipped. Family number N has four members:
+was skipped. Family number N has these members:
 
 - ``N/profile``: little-endian float32 odds, skips, breaks, composition and information;
 - ``N/sample``: some of the preprocessed rows, a byte to a residue, for spotting repeated families;
 - ``N/residues``: the whole alignment, a byte to a residue;
-- ``N/labels.json``: its row names and notes.
+- ``N/labels.json``: its row names, notes and chain starts;
+- ``N/structure``: the text of its structure, if it has one.
+
+Version 1 has no structures, accessions or chain starts.
 """
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -25,22 +30,25 @@ import numpy as np
 from coindca_core.alignment import Profile
 from coindca_core.protein.alphabet import AMINO_ACIDS
 from coindca_core.protein.family import Family
+from coindca_core.protein.structure import Structure
 from coindca_core.support.arrays import Residues
 from coindca_core.support.errors import InputError
 
 FORMAT = "coindca-library"
-VERSION = 1
+VERSION = 2
 _MANIFEST = "library.json"
 _REMEDY = "Build one with `coindca index`."
 
 
 class LibraryEntry(NamedTuple):
-    """A family's name and size, and how many of its columns its profile keeps."""
+    """A family's name and size, the columns that its profile keeps, and its structure's name."""
 
     name: str
     rows: int
     columns: int
     kept: int
+    accession: str = ""
+    structure: str = ""
 
 
 class ArchiveWriter:
@@ -50,7 +58,9 @@ class ArchiveWriter:
         self._archive = archive
         self.entries: list[LibraryEntry] = []
 
-    def add(self, family: Family, profile: Profile, sample: Residues) -> None:
+    def add(
+        self, family: Family, profile: Profile, sample: Residues, structure: Structure | None
+    ) -> None:
         """Append a family."""
         number, write = len(self.entries), self._archive.writestr
         parts = (profile.odds, profile.skips, profile.breaks, profile.composition)
@@ -58,10 +68,13 @@ class ArchiveWriter:
         write(f"{number}/profile", values.astype("<f4").tobytes(), zipfile.ZIP_STORED)
         write(f"{number}/sample", sample.tobytes())
         write(f"{number}/residues", family.residues.tobytes())
-        labels = {"row_names": family.row_names, "notes": family.notes}
+        labels = {name: getattr(family, name) for name in ("row_names", "notes", "chain_starts")}
         write(f"{number}/labels.json", json.dumps(labels))
+        if structure:
+            write(f"{number}/structure", structure.text)
+        size = family.rows, family.columns, len(profile.odds)
         self.entries.append(
-            LibraryEntry(family.name, family.rows, family.columns, len(profile.odds))
+            LibraryEntry(family.name, *size, family.accession, structure.name if structure else "")
         )
 
 
@@ -90,10 +103,10 @@ class Archive:
             manifest = json.loads(self._archive.read(_MANIFEST))
             if manifest["format"] != FORMAT:
                 raise ValueError(manifest["format"])
-            if manifest["version"] != VERSION:
+            if manifest["version"] > VERSION:
                 raise InputError(
                     f"{self.path}: has library format {manifest['version']}, and this CoinDCA "
-                    f"reads format {VERSION}. Build it again with `coindca index`."
+                    f"reads up to {VERSION}. Update CoinDCA, or run `coindca index` again."
                 )
             self.entries = tuple(LibraryEntry(**entry) for entry in manifest["families"])
             self.skipped: tuple[str, ...] = tuple(manifest["skipped"])
@@ -118,7 +131,18 @@ class Archive:
         with self._reading():
             labels = json.loads(self._archive.read(f"{number}/labels.json"))
             names, notes = tuple(labels["row_names"]), tuple(labels["notes"])
-        return Family(entry.name, residues, names, notes=notes)
+            starts = tuple(labels.get("chain_starts", ()))
+        return Family(entry.name, residues, names, None, notes, starts, entry.accession)
+
+    def structure(self, number: int) -> Structure | None:
+        """The family's structure, if it has one."""
+        from coindca_core.io.structures import read_structure
+
+        if not (name := self.entries[number].structure):
+            return None
+        with self._reading():
+            text = self._archive.read(f"{number}/structure")
+        return replace(read_structure(io.BytesIO(text), name=name), name=name)
 
     def _rows(self, member: str, columns: int) -> Residues:
         with self._reading():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -12,6 +13,7 @@ from coindca_core.alignment import Profile, build_profile, significance
 from coindca_core.alignment.pairwise import pair_evalue, pair_score
 from coindca_core.protein.family import Family
 from coindca_core.protein.preprocess import preprocess
+from coindca_core.protein.structure import Structure
 from coindca_core.sources.library.archive import Archive
 from coindca_core.sources.library.overlap import Sketch, aligned_columns, is_repeat, sample_rows
 from coindca_core.support.compiled import in_threads
@@ -76,14 +78,16 @@ class Library:
         # A worker process opens the file for itself.
         return Library, (self._archive.path,)
 
+    def __contains__(self, name: str) -> bool:
+        return self._number(name) is not None
+
     def family(self, name: str) -> Family:
-        """Load the alignment of the family called `name`."""
-        if name not in self.names:
-            raise InputError(
-                f"{self._archive.path}: holds no family called {name!r}. "
-                "Use a name that `coindca search` prints."
-            )
-        return self._archive.family(self.names.index(name))
+        """Load the alignment of the family with this name or Pfam accession."""
+        return self._archive.family(self._known(name))
+
+    def structure(self, name: str) -> Structure | None:
+        """Load that family's structure, or None if it has none."""
+        return self._archive.structure(self._known(name))
 
     def search(self, target: Family, *, evalue: float = 1.0, top: int = 20) -> list[Hit]:
         """The best `top` hits with an E-value of at most `evalue`, flagged ones included."""
@@ -93,6 +97,22 @@ class Library:
         """The alignments of the best `limit` hits without a flag, to serve as auxiliaries."""
         usable = (hit for hit in self._hits(target, evalue) if hit.flag is None)
         return [self.family(hit.name) for hit in islice(usable, _count(limit, "limit"))]
+
+    def _number(self, name: str) -> int | None:
+        if name in self.names:
+            return self.names.index(name)
+        wanted = name.strip().upper().removeprefix("PFAM:").partition(".")[0]
+        # A library of version 1 knows an accession only where that is the family's name.
+        known = [entry.accession or entry.name.partition(".")[0] for entry in self._archive.entries]
+        return known.index(wanted) if re.fullmatch(r"PF\d{5}", wanted) and wanted in known else None
+
+    def _known(self, name: str) -> int:
+        if (number := self._number(name)) is None:
+            raise InputError(
+                f"{self._archive.path}: holds no family called {name!r}. "
+                "Use a name that `coindca search` prints, or a Pfam accession."
+            )
+        return number
 
     def _hits(self, target: Family, cutoff: float) -> Iterator[Hit]:
         """Hits from best to worst. Only those that are asked for are aligned and flagged."""

@@ -11,8 +11,10 @@ from pathlib import Path
 
 from coindca_core.alignment import build_profile
 from coindca_core.io.alignments import read_families
+from coindca_core.io.text import stem
 from coindca_core.protein.family import Family
 from coindca_core.protein.preprocess import preprocess
+from coindca_core.protein.structure import Structure
 from coindca_core.sources.library.archive import write_archive
 from coindca_core.sources.library.hits import Library
 from coindca_core.sources.library.overlap import sample_rows
@@ -36,7 +38,8 @@ def build_library(
     ----------
     sources
         Alignment files, Stockholm files with many families, such as Pfam-A, and folders of
-        either. Folders are searched to any depth, passing over hidden files and structures.
+        either. Folders are searched to any depth, passing over hidden files. A PDB or mmCIF file
+        goes with the family that has its name or accession.
     path
         The file to write.
     progress
@@ -55,17 +58,25 @@ def build_library(
     output = Path(path).expanduser()
     listed = [sources] if isinstance(sources, str | os.PathLike) else sources
     files = _files([Path(source).expanduser() for source in listed], output)
+    structures = [file for file in files if _STRUCTURE.fullmatch(file.name)]
+    files = [file for file in files if not _STRUCTURE.fullmatch(file.name)]
+    by_name: dict[str, list[Path]] = {}
+    for file in structures:
+        by_name.setdefault(stem(file.name), []).append(file)
     skipped: list[str] = []
     names: set[str] = set()
     with atomic_file(output) as stream, write_archive(stream, skipped) as writer:
-        for family in _families(files, skipped):
+        for file, family in _families(files, skipped):
             rows, kept = preprocess(family.residues)
             if not len(kept):
                 skipped.append(f"{family.name}: every column is nearly all gaps. Realign it.")
                 continue
             name = _unused(family.name, names)
             names.add(name)
-            writer.add(replace(family, name=name), build_profile(rows), sample_rows(rows))
+            structure = _structure(family, file, by_name, skipped)
+            writer.add(
+                replace(family, name=name), build_profile(rows), sample_rows(rows), structure
+            )
             Monitor(progress).report(name, len(names))
         if not names:
             reason = skipped[0] if skipped else "Give alignment files, or folders that hold some."
@@ -82,7 +93,6 @@ def _files(sources: list[Path], output: Path) -> list[Path]:
                 file
                 for file in source.rglob("*")
                 if (file.is_file() or not file.exists())  # A broken link is read, to be reported.
-                and not _STRUCTURE.fullmatch(file.name)
                 and not any(part.startswith(".") for part in file.relative_to(source).parts)
             )
         elif source.exists() or source == Path("-"):
@@ -101,12 +111,30 @@ def _files(sources: list[Path], output: Path) -> list[Path]:
     return list(unique.values())
 
 
-def _families(files: list[Path], skipped: list[str]) -> Iterator[Family]:
+def _families(files: list[Path], skipped: list[str]) -> Iterator[tuple[Path, Family]]:
     for file in files:
         try:
-            yield from read_families(file, skip=lambda error: skipped.append(str(error)))
+            for family in read_families(file, skip=lambda error: skipped.append(str(error))):
+                yield file, family
         except InputError as error:
             skipped.append(str(error))
+
+
+def _structure(
+    family: Family, file: Path, by_name: dict[str, list[Path]], skipped: list[str]
+) -> Structure | None:
+    """The structure with the family's name or accession; of several, the one beside its file."""
+    from coindca_core.io.structures import read_structure
+
+    found = by_name.get(family.name) or by_name.get(family.accession, [])
+    beside = [each for each in found if each.parent == file.parent]
+    if not beside and len({each.parent for each in found}) != 1:
+        return None
+    try:
+        return read_structure((beside or found)[0])
+    except InputError as error:
+        skipped.append(f"{error} {family.name} is kept without a structure.")
+        return None
 
 
 def _unused(name: str, taken: set[str]) -> str:

@@ -35,5 +35,6 @@ def checked(text: str, kind: str) -> str:
 
 
 def _match(text: str, kind: str) -> re.Match[str] | None:
-    pattern = f"(?:{kind}: *)?{_KINDS[kind][0]}"
+    prefix = "(?:alphafold|uniprot)" if kind == "alphafold" else kind
+    pattern = f"(?:{prefix}: *)?{_KINDS[kind][0]}"
     return re.fullmatch(pattern, text.strip(), re.ASCII | re.IGNORECASE)

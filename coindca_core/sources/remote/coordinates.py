@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import warnings
 from pathlib import Path
+from threading import Event
 from typing import Any
 
 from coindca_core.sources.remote.accessions import checked, is_accession
 from coindca_core.sources.remote.download_cache import cache_path, store
-from coindca_core.sources.remote.web import Client, Report, Service
+from coindca_core.sources.remote.web import Client, Missing, Report, Service
 from coindca_core.support.errors import InputError
 from coindca_core.support.progress import Monitor
 
@@ -16,7 +17,9 @@ _RCSB = Service("RCSB", "COINDCA_RCSB_URL", "https://files.rcsb.org")
 _ALPHAFOLD = Service("AlphaFold DB", "COINDCA_ALPHAFOLD_URL", "https://alphafold.ebi.ac.uk/api")
 
 
-def fetch_structure(accession: str, *, progress: Report | None = None) -> Path:
+def fetch_structure(
+    accession: str, *, progress: Report | None = None, cancel: Event | None = None
+) -> Path:
     """The path of a structure, fetched unless it is in the cache.
 
     A PDB identifier goes to RCSB, and a UniProt accession to AlphaFold DB.
@@ -26,11 +29,12 @@ def fetch_structure(accession: str, *, progress: Report | None = None) -> Path:
     InputError
         If the accession is malformed or unknown, or the service cannot be reached.
     """
+    monitor = Monitor(progress, cancel)
     prefix = accession.strip().lower().rpartition(":")[0]
     if prefix == "pdb" or is_accession(accession, "pdb"):
-        return _experimental(Client(_RCSB, checked(accession, "pdb"), Monitor(progress)))
+        return _experimental(Client(_RCSB, checked(accession, "pdb"), monitor))
     if prefix == "alphafold" or is_accession(accession, "alphafold"):
-        return _predicted(Client(_ALPHAFOLD, checked(accession, "alphafold"), Monitor(progress)))
+        return _predicted(Client(_ALPHAFOLD, checked(accession, "alphafold"), monitor))
     raise InputError(
         f"{accession[:60]!r} is not a PDB identifier, such as 1UBI, "
         "or a UniProt accession, such as P0CG48."
@@ -63,7 +67,7 @@ def _choose_model(entries: list[dict[str, Any]], accession: str) -> dict[str, An
     if not own:
         others = sorted({entry["uniprotAccession"] for entry in monomers})
         remedy = f"It has {', '.join(others[:5])}." if others else "Give a structure file instead."
-        raise InputError(f"{accession}: AlphaFold DB has no model of this sequence. {remedy}")
+        raise Missing(f"{accession}: AlphaFold DB has no model of this sequence. {remedy}")
     first = min(own, key=_first_residue)
     if len({_first_residue(entry) for entry in own}) > 1:
         warnings.warn(

@@ -4,24 +4,32 @@ from __future__ import annotations
 
 import json
 import os
-import time
-from collections.abc import Callable, Iterator
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, BinaryIO, cast
 
+import requests
+from urllib3.exceptions import HTTPError, ReadTimeoutError
+from urllib3.util import Retry
+
+from coindca_core import __version__
 from coindca_core.io.text import check_size, read_text
 from coindca_core.support.errors import InputError
 from coindca_core.support.progress import Monitor, Progress
 
 Report = Callable[[Progress], None]
 
-TIMEOUT_SECONDS = 30.0
-# The pauses before each new attempt. With 408, InterPro says that it is still working on a query.
-BUSY_PAUSES = (5, 15, 30, 60, 60)
-FAILURE_PAUSES = (1, 4)
+CONNECT_SECONDS = 15.0
+READ_SECONDS = 120.0  # InterPro works for up to 90 s before it says that it is still working.
+RETRIES = 4
+BACKOFF_SECONDS = 1.0
 
-_NOTHING_THERE = (204, 404, 410)
+_BUSY = (408, 429)
+_FAILING = (500, 502, 503, 504)
+_LONGEST_PAUSE = 120
+_CUT_TRANSFERS = 3
 _CHUNK_BYTES = 1 << 20
 
 
@@ -31,13 +39,24 @@ class Missing(InputError):
 
 @dataclass(frozen=True)
 class Service:
-    """A web service, whose address the environment `variable` overrides."""
+    """A web service, whose address the environment `variable` overrides.
+
+    Attributes
+    ----------
+    absent, passing
+        The HTTP statuses with which it says that it has no such thing, and those worth a retry.
+    spoken
+        Error statuses whose body is an answer all the same.
+    """
 
     name: str
     variable: str
     default_url: str
+    absent: tuple[int, ...] = (204, 404, 410)
+    passing: tuple[int, ...] = (*_BUSY, *_FAILING)
+    spoken: tuple[int, ...] = ()
 
-    def url(self, path: str) -> str:
+    def url(self, path: str = "") -> str:
         """The address of `path` on the service."""
         return f"{(os.environ.get(self.variable) or self.default_url).rstrip('/')}/{path}"
 
@@ -58,9 +77,9 @@ class Client:
         )
 
     @contextmanager
-    def json(self, url: str) -> Iterator[Any]:
+    def json(self, url: str, **post: Any) -> Iterator[Any]:
         """The JSON at `url`. If the block finds it in another shape, the service is blamed."""
-        with self.download(url) as body:
+        with self.download(url, **post) as body:
             try:
                 answer = json.loads(read_text(body).content)
             except ValueError as error:
@@ -71,103 +90,100 @@ class Client:
             raise self.error("answered in a form that this version does not know") from error
 
     @contextmanager
-    def download(self, url: str) -> Iterator[BinaryIO]:
-        """The whole body at `url`, in a temporary file. Any gzip is left for the reader."""
-        import tempfile
+    def download(self, url: str, *, oversize: int = 1, **post: Any) -> Iterator[BinaryIO]:
+        """The whole body at `url`, in a temporary file. Any gzip is left for the reader.
 
-        pauses = {True: iter(BUSY_PAUSES), False: iter(FAILURE_PAUSES)}
-        while True:
-            with tempfile.TemporaryFile() as file:
-                body = cast(BinaryIO, file)
+        It may be `oversize` times the usual limit. With ``data`` or ``json``, those are posted.
+        """
+        for remaining in reversed(range(_CUT_TRANSFERS)):
+            with tempfile.TemporaryFile() as file, self._response(url, post) as response:
                 try:
-                    self._attempt(url, body)
-                except _Retry as retry:
-                    pause = next(pauses[retry.busy], None)
-                    if pause is None:
-                        raise self.error(retry.problem) from retry.__cause__
-                    self.monitor.report(f"{self.service.name} {retry.problem}; waiting {pause} s")
-                    time.sleep(pause)
-                else:
-                    body.seek(0)
-                    yield body
-                    return
+                    for chunk in response.raw.stream(_CHUNK_BYTES, decode_content=False):
+                        file.write(chunk)
+                        check_size(file.tell() // oversize, self.subject)
+                        self.monitor.report(f"Fetching {self.subject}: {file.tell() / 1e6:.1f} MB")
+                except HTTPError as error:
+                    if remaining:
+                        continue
+                    raise self.error("did not finish the transfer") from error
+                file.seek(0)
+                yield cast(BinaryIO, file)
+                return
 
-    def _attempt(self, url: str, body: BinaryIO) -> None:
-        from http.client import HTTPException, InvalidURL
-        from urllib.error import HTTPError, URLError
+    @contextmanager
+    def _response(self, url: str, post: Mapping[str, Any]) -> Iterator[requests.Response]:
+        service = self.service
+        self.monitor.report(f"Asking {service.name} about {self.subject}")
+        with requests.Session() as session:
+            adapter = requests.adapters.HTTPAdapter(max_retries=self._retry())
+            for scheme in ("http://", "https://"):
+                session.mount(scheme, adapter)
+            contact = os.environ.get("COINDCA_CONTACT", "").strip()
+            agent = f"coindca/{__version__} {contact}".strip()
+            try:
+                response = session.request(
+                    "POST" if post else "GET",
+                    url,
+                    headers={"User-Agent": agent, "Accept-Encoding": "gzip"},
+                    timeout=(CONNECT_SECONDS, READ_SECONDS),
+                    stream=True,
+                    **post,
+                )
+            except requests.RequestException as error:
+                raise self._unanswered(url, error) from error
+            with response:
+                self._check(response.status_code)
+                yield response
 
-        self.monitor.report(f"Fetching {self.subject} from {self.service.name}")
-        try:
-            with _open(url) as response:
-                self._check_status(response.status)
-                self._copy(response, body)
-        except HTTPError as error:
-            error.close()
-            self._check_status(error.code)
-        except InputError:
-            raise
-        except (ValueError, InvalidURL) as error:
-            raise InputError(
-                f"{self.subject}: the address for {self.service.name} is not a valid http(s) URL: "
-                f"{url[:100]!r}. If {self.service.variable} is set, check it."
-            ) from error
-        except URLError as error:
-            raise InputError(
-                f"{self.subject}: {self.service.name} cannot be reached ({error.reason}). Check "
-                "the network connection. Offline, give a file instead; accessions fetched before "
-                "still work."
-            ) from error
-        except TimeoutError as error:
-            raise _Retry(f"was silent for {TIMEOUT_SECONDS:g} s") from error
-        except (OSError, HTTPException) as error:
-            raise _Retry(f"did not finish the transfer ({error})") from error
+    def _retry(self) -> Retry:
+        service, monitor = self.service, self.monitor
 
-    def _check_status(self, status: int) -> None:
-        if status in _NOTHING_THERE:
+        class Watched(Retry):
+            """Says why it waits, and stops waiting when it is cancelled."""
+
+            def sleep(self, response: Any = None) -> None:
+                asked = response and self.get_retry_after(response)
+                pause = min(asked or self.get_backoff_time(), _LONGEST_PAUSE)
+                problem = _problem(response.status) if response else "did not answer"
+                monitor.wait(f"{service.name} {problem}; trying again in {pause:.0f} s", pause)
+
+        return Watched(
+            total=RETRIES,
+            connect=0,
+            read=1,
+            other=0,
+            allowed_methods=None,
+            status_forcelist=service.passing,
+            backoff_factor=BACKOFF_SECONDS,
+            raise_on_status=False,
+        )
+
+    def _unanswered(self, url: str, error: requests.RequestException) -> InputError:
+        name = self.service.name
+        if isinstance(error, ValueError):
+            return InputError(
+                f"{self.subject}: the address for {name} is not a valid http(s) URL, or leads to "
+                f"none: {url[:100]!r}. If {self.service.variable} is set, check it."
+            )
+        if isinstance(getattr(error.args[0], "reason", None), ReadTimeoutError):
+            return self.error(f"was silent for {READ_SECONDS:g} s")
+        return InputError(
+            f"{self.subject}: {name} cannot be reached ({type(error).__name__}). Check the network "
+            "connection. Offline, give a file instead; accessions fetched before still work."
+        )
+
+    def _check(self, status: int) -> None:
+        if status in self.service.absent:
             raise Missing(
                 f"{self.subject}: {self.service.name} has no such entry. Check the accession; "
                 "the entry may have been withdrawn."
             )
-        if status in (408, 429):
-            raise _Retry(f"is still busy (HTTP {status})", busy=True)
-        if status >= 500:
-            raise _Retry(f"failed (HTTP {status})")
-        if status != 200:
-            raise self.error(f"refused the request (HTTP {status})")
-
-    def _copy(self, response: Any, body: BinaryIO) -> None:
-        while chunk := response.read(_CHUNK_BYTES):
-            body.write(chunk)
-            check_size(body.tell(), self.subject)
-            if len(chunk) == _CHUNK_BYTES:
-                self.monitor.report(f"Fetching {self.subject}: {body.tell() / 1e6:.0f} MB")
-        if response.length:
-            raise _Retry("did not finish the transfer")
+        if status != 200 and status not in self.service.spoken:
+            is_refusal = status < 500 and status not in self.service.passing
+            raise self.error(
+                f"refused the request (HTTP {status})" if is_refusal else _problem(status)
+            )
 
 
-class _Retry(Exception):
-    """An attempt failed in a way that the next may not."""
-
-    def __init__(self, problem: str, *, busy: bool = False) -> None:
-        self.problem, self.busy = problem, busy
-
-
-def _open(url: str) -> Any:
-    """Open `url` with no handler for local files or FTP, so that no redirect leads there."""
-    from urllib import request
-
-    if not url.lower().startswith(("http://", "https://")):
-        raise ValueError(url)
-    opener = request.OpenerDirector()
-    opener.addheaders = [("User-Agent", "coindca"), ("Accept-Encoding", "gzip")]
-    for handler in (
-        request.ProxyHandler({k: v for k, v in request.getproxies().items() if "http" in k}),
-        request.HTTPHandler(),
-        request.HTTPSHandler(),
-        request.HTTPRedirectHandler(),
-        request.HTTPDefaultErrorHandler(),
-        request.HTTPErrorProcessor(),
-        request.UnknownHandler(),
-    ):
-        opener.add_handler(handler)
-    return opener.open(url, timeout=TIMEOUT_SECONDS)
+def _problem(status: int) -> str:
+    return f"{'is still busy' if status in _BUSY else 'failed'} (HTTP {status})"

@@ -19,12 +19,13 @@ from typing import Any
 import numpy as np
 
 from coindca_core import __version__
-from coindca_core.inference.learning.models import models_folder
+from coindca_core.inference.learning.models import model_files
 from coindca_core.inference.memory import estimate_memory
 from coindca_core.io.spreadsheet import format_table
 from coindca_core.prediction.formats import FORMATS
 from coindca_core.support.atomic import atomic_file
 from coindca_core.support.errors import InputError
+from coindca_core.support.provenance import code_digest
 from coindca_core.workflows.batch import work
 from coindca_core.workflows.batch.jobs import (
     BatchSettings,
@@ -72,8 +73,12 @@ def _claim(folder: Path, settings: BatchSettings) -> None:
                 raise InputError(f"{folder / name}: is not from a batch. Choose another folder.")
     record = vars(settings) | asdict(settings.parameters) | {"top": repr(settings.top)}
     del record["parameters"]
-    versions = {"CoinDCA version": __version__, "format version": _FORMAT_VERSION}
-    models = [HashedFile.of(path).digest for path in sorted(models_folder().glob("*.npz"))]
+    versions = {
+        "CoinDCA version": __version__,
+        "format version": _FORMAT_VERSION,
+        "code": code_digest(),
+    }
+    models = [HashedFile.of(path).digest for path in model_files()]
     claim_folder(folder / "work", versions | record | {"models": models})
     (folder / "contacts").mkdir(exist_ok=True)
 
@@ -181,18 +186,16 @@ class _Batch:
     def _publish(self, name: str) -> bool:
         """Put a finished result in ``contacts/`` and in the summary. False if there is none."""
         try:
-            result = json.loads(gzip.decompress(self._results[name].read_bytes()))
+            line, content = gzip.decompress(self._results[name].read_bytes()).split(b"\n", 1)
+            row = json.loads(line)
         except (OSError, EOFError, ValueError, zlib.error):
             self._results[name].unlink(missing_ok=True)
             return False
-        path, content = (
-            self._folder / self._files[name],
-            result["contacts"].encode(errors="replace"),
-        )
+        path = self._folder / self._files[name]
         if not path.is_file() or path.read_bytes() != content:
             with atomic_file(path) as file:
                 file.write(content)
-        self.rows[name] |= {"status": "done", "file": self._files[name], **result["row"]}
+        self.rows[name] |= {"status": "done", "file": self._files[name], **row}
         return True
 
     def _fail(self, name: str, cause: str) -> None:

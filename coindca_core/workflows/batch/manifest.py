@@ -14,7 +14,7 @@ from coindca_core.inference.parameters import SETTINGS
 from coindca_core.io.spreadsheet import Table, read_table
 from coindca_core.io.text import read_text, stem
 from coindca_core.sources.library import Library
-from coindca_core.sources.remote import resolve
+from coindca_core.sources.remote.fetching import resolve
 from coindca_core.support.errors import InputError
 from coindca_core.workflows.batch.jobs import HashedFile, Job, Origin, Unusable
 

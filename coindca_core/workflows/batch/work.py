@@ -22,7 +22,7 @@ from coindca_core.inference.statistics.summary import Statistics, select_rows, s
 from coindca_core.io.alignments import read_family
 from coindca_core.io.structures import read_structure
 from coindca_core.prediction.analysis import Analysis
-from coindca_core.prediction.formats import format_contacts
+from coindca_core.prediction.formats import as_bytes, format_contacts
 from coindca_core.prediction.result import Prediction
 from coindca_core.protein.contacts import top_precisions
 from coindca_core.protein.family import Family
@@ -61,7 +61,7 @@ def weigh(origin: Origin, settings: BatchSettings) -> bytes:
 
 
 def predict(job: Job, weighed: Sequence[Path], settings: BatchSettings) -> bytes:
-    """The text of the contact file and its row in the summary, as compressed JSON.
+    """The job's row in the summary as a line of JSON, and then its contact file; compressed.
 
     `weighed` holds what `weigh` returned for each of the job's families.
     """
@@ -69,6 +69,9 @@ def predict(job: Job, weighed: Sequence[Path], settings: BatchSettings) -> bytes
     query = job.query.path if isinstance(job.query, HashedFile) else job.query
     target = replace(_read(job.origins[0], settings, query), name=job.name)
     structures = [each and read_structure(each[0].path, chain=each[1]) for each in job.structures]
+    for place, origin in enumerate(job.origins):
+        if origin.member is not None and not structures[place]:
+            structures[place] = _open(origin.file).structure(origin.member)
     with warnings.catch_warnings(record=True) as caught:
         prediction = _Weighed(job.origins, weighed).predict(
             target,
@@ -76,16 +79,16 @@ def predict(job: Job, weighed: Sequence[Path], settings: BatchSettings) -> bytes
             parameters=replace(settings.parameters, columns=job.origins[0].columns),
             structure=structures[0],
             auxiliary_structures=structures[1:],
+            atom=settings.atom,
+            cutoff=settings.cutoff,
         )
     top = settings.top.count(prediction.target.numbering.length) if settings.top else None
-    text = format_contacts(
-        prediction, settings.format, top=top, atom=settings.atom, cutoff=settings.cutoff
-    )
+    content = as_bytes(format_contacts(prediction, settings.format, top=top))
     row = _describe(prediction, settings) | {
         "seconds": round(time.perf_counter() - start, 1),
         "message": " ".join([*(str(each.message) for each in caught), *prediction.notes]),
     }
-    return gzip.compress(json.dumps({"row": row, "contacts": text}).encode(), compresslevel=3)
+    return gzip.compress(json.dumps(row).encode() + b"\n" + content, compresslevel=3)
 
 
 def _describe(prediction: Prediction, settings: BatchSettings) -> dict[str, Any]:

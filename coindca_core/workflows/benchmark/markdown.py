@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from itertools import product
 
-import numpy as np
 import pandas as pd
 
 from coindca_core.inference.catalogue import METHODS
-from coindca_core.protein.contacts import RANGES
-from coindca_core.workflows.benchmark.measures import FULL, THIN, interval
-from coindca_core.workflows.benchmark.trials import FOREST, PUBLISHED
-from coindca_core.workflows.training.samples import THIN_ROWS
+from coindca_core.protein.contacts import ATOM_NAMES, RANGES
+from coindca_core.workflows.benchmark.cells import bracket, came_true, cell, grid
+from coindca_core.workflows.benchmark.measures import FIELD, FULL, THIN, interval
+from coindca_core.workflows.benchmark.trials import ALONE, FOREST, PUBLISHED, THIN_ROWS
 
 _TOPS = ("L/10", "L/5", "L/2")
 _DEPTHS = {FULL: "Full depth", THIN: f"{THIN_ROWS} rows"}
@@ -23,32 +23,65 @@ _ABLATION = (
     ("Pooling", "ggl", "pooled"),
     ("Second stage", "coindca", "refined"),
     ("Prior in the penalty", "refined, λ2 = 0", "refined"),
-    ("Auxiliaries", "refined, no auxiliaries", "refined"),
-    ("An unrelated family", "refined", "refined, unrelated family added"),
+    ("Covariation", "refined, columns shuffled", ALONE),
+    ("Auxiliaries", ALONE, "refined"),
+    ("A misaligned relative", ALONE, "refined, a shifted relative"),
+    ("An unrelated family", ALONE, "refined, an unrelated family"),
+    ("Splitting into subfamilies", ALONE, "refined, split"),
 )
 
 
-def markdown(precisions: pd.DataFrame, calibration: pd.DataFrame) -> str:
-    """Table 1, the targets with auxiliaries, the ablation and the calibration."""
-    full = precisions[precisions["depth"] == FULL]
-    slow = full[full["target"].isin(full.loc[full["trial"] == "plmdca", "target"])]
-    long = precisions[precisions["range"] == "long"]
-    related = long[long["has_auxiliaries"]]
+def sections(
+    precisions: pd.DataFrame, calibration: pd.DataFrame, models: pd.DataFrame, main: str
+) -> dict[str, str]:
+    """The tables by their titles. The paper's, and the ablation, are on the `main` collection."""
+    field = precisions.query(f"atom == 'CB' and range == {FIELD!r}")
+    own = field[field["collection"] == main]
+    related = own[own["has_auxiliaries"].astype(bool)]
+    paper = precisions.query(f"collection == {main!r} and depth == {FULL!r} and atom == 'CA'")
+    slow = paper[paper["target"].isin(paper.loc[paper["trial"] == "plmdca", "target"])]
     everyone = [*(name for name in METHODS if name != "plmdca"), FOREST, PUBLISHED]
-    sections = {
-        f"Table 1: all {_count(full)}": _precision_table(full, everyone),
+    return {
+        "Long range: Cβ within 8 Å, at least 24 apart": _field_table(field[field["depth"] == FULL]),
+        f"Table 1, by Cα: all {_count(paper)}": _precision_table(paper, everyone),
         f"Pseudolikelihood, on {_count(slow)}": _precision_table(
             slow, ["refined", "plmdca", "psicov"]
         ),
         f"Long range on the {_count(related)} with auxiliaries": _depth_table(related),
-        "Ablation: change in long-range L/5": _ablation_table(long[long["top"] == "L/5"]),
-        "Calibration of refined: share of contacts": _calibration_table(calibration),
+        "Ablation: change in long-range L (targets)": _ablation_table(own[own["top"] == "L"]),
+        "Calibration of refined: share of contacts (mean probability)": _calibration_table(
+            calibration[calibration["collection"] == main]
+        ),
+        "3D models": _model_table(models),
     }
-    preamble = (
-        "Contacts are Cα pairs within 8 Å. Brackets hold 95% bootstrap intervals over targets."
-    )
-    parts = (f"### {title}\n\n{table}" for title, table in sections.items() if table)
-    return "\n\n".join([preamble, *parts]) + "\n"
+
+
+def _field_table(field: pd.DataFrame) -> str:
+    rows = [
+        [
+            str(name),
+            trial,
+            _count(own),
+            *(cell(own.loc[own["top"] == t, "value"]) for t in ("L/5", "L")),
+        ]
+        for name, table in field.groupby("collection", sort=False)
+        for trial in ("refined", "trRosetta", "coindca", "psicov", PUBLISHED)
+        if len(own := table[table["trial"] == trial])
+    ]
+    return grid(["Set", "Method", "On", "L/5", "L"], rows)
+
+
+def _model_table(models: pd.DataFrame) -> str:
+    rows = [
+        [
+            str(name),
+            cell(own["tm_score"]),
+            f"{(own['tm_score'] > 0.5).sum()} of {len(own)}",
+            cell((own["tm_score"] - own["estimate"]).abs()),
+        ]
+        for name, own in models.groupby("collection", sort=False)
+    ]
+    return grid(["Set", "TM-score", "Over 0.5", "Error of the estimate"], rows)
 
 
 def _precision_table(table: pd.DataFrame, trials: Sequence[str]) -> str:
@@ -58,20 +91,21 @@ def _precision_table(table: pd.DataFrame, trials: Sequence[str]) -> str:
         if len(own):
             values = own.groupby(["range", "top"])["value"]
             means = [" ".join(f"{values.mean()[s, top]:.3f}" for top in _TOPS) for s in RANGES]
-            rows.append([trial, *means, _bracket(*interval(values.get_group(("long", "L/5")))[1:])])
+            rows.append([trial, *means, bracket(*interval(values.get_group(("long", "L/5")))[1:])])
     header = [f"{span.capitalize()} {', '.join(_TOPS)}" for span in RANGES]
-    return _table(["Method", *header, "Long L/5"], rows)
+    return grid(["Method", *header, "Long L/5"], rows)
 
 
 def _depth_table(long: pd.DataFrame) -> str:
     trials = ["refined", "refined, no auxiliaries", "coindca", "pooled", "ggl", "psicov"]
     columns = [(top, depth) for top in ("L/5", "L") for depth in _DEPTHS]
     rows = [
-        [trial, *(_cell(_values(long[long["top"] == top], trial, depth)) for top, depth in columns)]
-        for trial in (*trials, "merge", "voting")
+        [trial, *(cell(_values(long[long["top"] == top], trial, depth)) for top, depth in columns)]
+        for trial in (*trials, "merge", "merge, by M-Coffee", "voting")
+        if (long["trial"] == trial).any()
     ]
     header = [f"{_DEPTHS[depth]}, {top}" for top, depth in columns]
-    return _table(["Method", *header], rows if len(long) else [])
+    return grid(["Method", *header], rows if len(long) else [])
 
 
 def _ablation_table(long: pd.DataFrame) -> str:
@@ -82,21 +116,24 @@ def _ablation_table(long: pd.DataFrame) -> str:
             _values(table, after, depth) - _values(table, before, depth)
             for table, depth in ((long, FULL), (related, FULL), (related, THIN))
         ]
-        if changes[0].isna().any() and "unrelated" in after:
-            changes[0] = changes[0][:0]  # it is tried only where there are auxiliaries
-        rows.append([added, f"{before} → {after}", *(_cell(each, "+") for each in changes)])
+        if any(each.notna().any() for each in changes):
+            cells = (
+                f"{cell(each, '+')} ({each.count()})" if each.count() else "–" for each in changes
+            )
+            rows.append([added, f"{before} → {after}", *cells])
     header = ["All targets", "With auxiliaries", f"With auxiliaries, {_DEPTHS[THIN]}"]
-    return _table(["Added", "Comparison", *header], rows)
+    return grid(["Added", "Comparison", *header], rows)
 
 
 def _calibration_table(calibration: pd.DataFrame) -> str:
-    rows = []
-    for name, counts in calibration.groupby("bin"):
-        groups = [counts[counts["depth"] == depth] for depth in _DEPTHS]
-        groups += [group[group["has_auxiliaries"]] for group in groups]
-        rows.append([str(name), *(_cell(each["hits"], totals=each["total"]) for each in groups)])
-    related = (f"{name}, with auxiliaries" for name in _DEPTHS.values())
-    return _table(["Probability", *_DEPTHS.values(), *related], rows)
+    columns = list(product(ATOM_NAMES, _DEPTHS))
+    rows = [
+        [str(name), *(came_true(own[(own["atom"] == a) & (own["depth"] == d)]) for a, d in columns)]
+        for name, own in calibration.groupby("bin")
+    ]
+    return grid(
+        ["Probability", *(f"{ATOM_NAMES[a]}, {_DEPTHS[d].lower()}" for a, d in columns)], rows
+    )
 
 
 def _values(long: pd.DataFrame, trial: str, depth: str) -> pd.Series:
@@ -106,17 +143,3 @@ def _values(long: pd.DataFrame, trial: str, depth: str) -> pd.Series:
 def _count(table: pd.DataFrame) -> str:
     count = table["target"].nunique()
     return f"{count} target{'s' * (count != 1)}"
-
-
-def _cell(values: pd.Series, sign: str = "", totals: pd.Series | None = None) -> str:
-    mean, low, high = interval(values, totals)
-    return "–" if np.isnan(mean) else f"{mean:{sign}.3f} {_bracket(low, high)}"
-
-
-def _bracket(low: float, high: float) -> str:
-    return f"[{low:.3f}, {high:.3f}]"
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
-    return "\n".join(lines) if len(lines) > 2 else ""

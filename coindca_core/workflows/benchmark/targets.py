@@ -31,6 +31,8 @@ class Target:
         The listed relatives, and for each the structure beside it or None.
     published
         The predictions that PSICOV's authors published, or None.
+    peer
+        The long-range precisions, for L/5 and L, that the table lists for trRosetta; or NaN.
     strangers
         Other targets' alignments, from which an unrelated family is picked.
     """
@@ -39,6 +41,7 @@ class Target:
     auxiliaries: tuple[Path, ...]
     auxiliary_structures: tuple[Path | None, ...]
     published: Path | None
+    peer: tuple[float, float]
     strangers: tuple[Path, ...]
 
     def unrelated(self, family: Family) -> Family | None:
@@ -53,7 +56,7 @@ class Target:
 def find_targets(folder: Path) -> list[Target]:
     """Read ``benchmark.tsv``, whose ``auxiliaries`` are comma-separated paths within `folder`."""
     rows = read_rows(folder / "benchmark.tsv", required=("target",))
-    listed = {row["target"]: row.get("auxiliaries", "") for row in rows}
+    listed = {row["target"]: row for row in rows}
     if not listed:
         raise InputError(f"{folder / 'benchmark.tsv'}: no target is listed.")
     entries = find_entries(folder / "benchmark", {name: name for name in listed})
@@ -64,13 +67,15 @@ def find_targets(folder: Path) -> list[Target]:
 
 
 def _target(
-    folder: Path, entry: TrainingFamily, listed: str, others: Sequence[TrainingFamily]
+    folder: Path, entry: TrainingFamily, row: dict[str, str], others: Sequence[TrainingFamily]
 ) -> Target:
-    auxiliaries = tuple(folder / path.strip() for path in listed.split(",") if path.strip())
+    listed = row.get("auxiliaries", "").split(",")
+    auxiliaries = tuple(folder / path.strip() for path in listed if path.strip())
     for path in auxiliaries:
         if not path.is_file():
             raise InputError(f"{path}: no such file, though it is an auxiliary of {entry.name}.")
     structures = tuple(structure_files(path.parent).get(stem(path.name)) for path in auxiliaries)
     published = min(entry.alignment.parent.glob(f"{glob.escape(entry.name)}.psicov*"), default=None)
     strangers = tuple(other.alignment for other in others if other.alignment not in auxiliaries)
-    return Target(entry, auxiliaries, structures, published, strangers[:10])
+    fifth, whole = (float(row.get(f"trrosetta_{top}") or "nan") for top in ("l5", "l"))
+    return Target(entry, auxiliaries, structures, published, (fifth, whole), strangers[:10])

@@ -6,12 +6,13 @@ import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from coindca_core.support.atomic import atomic_file
 from coindca_core.support.errors import InputError
 from coindca_core.workflows.runner.dispatch import Report, Task, run_tasks
 
-Tracker = Callable[[Iterable[Report], str, int], Iterable[Report]]
+Tracker = Callable[[Iterable[Any], str, int], Iterable[Any]]
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,11 @@ class Stages:
                 f"{description}: {len(failures)} of {len(tasks)} failed, such as "
                 f"{failures[0].name}: {failures[0].message} The rest are kept for the next run."
             )
+
+    def follow(self, description: str, steps: Iterable[object], total: int) -> None:
+        """Go through the steps of work that runs in this process."""
+        for _ in self.track(steps, description, total) if self.track else steps:
+            pass
 
 
 def claim_folder(folder: Path, settings: Mapping[str, object]) -> None:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 
 from coindca_core.io.alignments import read_family
 from coindca_core.io.spreadsheet import read_table
@@ -73,14 +75,31 @@ def find_entries(folder: Path, groups: dict[str, str]) -> list[TrainingFamily]:
 
 
 def training_entries(folder: Path) -> list[TrainingFamily]:
-    """The families of ``families.tsv``, except those whose ``trainable`` is not "yes"."""
-    rows = read_rows(folder / "families.tsv", required=("family", "homology_group"))
-    groups = {
-        row["family"]: row["homology_group"] or row["family"]
-        for row in rows
-        if row.get("trainable", "yes").lower() in ("yes", "true", "1")
-    }
-    return find_entries(folder / "families", dict(sorted(groups.items())))
+    """The trainable families that ``families.tsv`` lists, in `folder` and in its sub-folders.
+
+    A sub-folder's ``overlap.tsv`` names families elsewhere that are related to its homology
+    groups. Such groups become one.
+    """
+    groups: dict[str, str] = {}
+    entries, links = [], []
+    for table in [folder / "families.tsv", *sorted(folder.glob("*/families.tsv"))]:
+        listed = {
+            row["family"]: row["homology_group"] or row["family"]
+            for row in read_rows(table, required=("family", "homology_group"))
+            if row.get("trainable", "yes").lower() in ("yes", "true", "1")
+        }
+        if repeated := listed.keys() & groups.keys():
+            raise InputError(f"{table}: {min(repeated)} is listed in another table too.")
+        groups |= listed
+        entries += find_entries(table.with_name("families"), dict(sorted(listed.items())))
+        if (overlap := table.with_name("overlap.tsv")).exists():
+            links += read_rows(overlap, required=("family", "homology_groups"))
+    joined = DisjointSet(groups.values())
+    for link in (link for link in links if link["family"] in groups):
+        for group in re.findall(r"[^,;\s]+", link["homology_groups"]):
+            joined.add(group)
+            joined.merge(groups[link["family"]], group)
+    return [replace(entry, group=min(joined.subset(entry.group))) for entry in entries]
 
 
 def assign_folds(entries: Sequence[TrainingFamily], folds: int, seed: int) -> dict[str, int]:

@@ -1,138 +1,120 @@
-"""Fit the second stage's network with PyTorch. `learning.network` evaluates the result."""
+"""Fit the small models that sit on the networks: the calibrations, the judge and the assessor."""
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import torch
-from torch import Tensor, nn
-from torch.nn import functional
+from scipy.special import logit
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import LogisticRegression
+from sklearn.neural_network import MLPClassifier
 
-from coindca_core.inference.learning.convolution import WIDTH
-from coindca_core.inference.learning.network import (
-    COLUMN_WINDOW,
-    DILATIONS,
-    FARTHEST,
-    MIX_AFTER,
-    Network,
-    offsets,
-)
-from coindca_core.protein.contacts import CONTACT_DISTANCE
-from coindca_core.support.arrays import Floats
-from coindca_core.support.compiled import thread_count
+from coindca_core.alignment.structural import tm_score
+from coindca_core.folding.confidence import Assessor, Signs, lddt, read_signs
+from coindca_core.folding.peptide import CA
+from coindca_core.folding.settling import settle
+from coindca_core.inference.learning.calibration import Calibration
+from coindca_core.inference.learning.distances import ATOMS, Distogram
+from coindca_core.inference.learning.evidence import depth_feature
+from coindca_core.inference.learning.verdicts import Judge
+from coindca_core.inference.modelling import restraints_of
+from coindca_core.inference.problem import Shape
+from coindca_core.protein.contacts import MIN_SEPARATION
+from coindca_core.protein.geometry import apart
+from coindca_core.support.arrays import Floats, Ints
+from coindca_core.support.progress import Monitor
 from coindca_core.support.records import dump_record, load_record
-from coindca_core.workflows.training.lessons import draw_lesson
-from coindca_core.workflows.training.samples import Solved
+from coindca_core.workflows.training.company import Seen
 
-_GATES = 16
-_LEARNING_RATE = 3e-3
-_WEIGHT_DECAY = 0.2
-_DROPOUT = 0.25
-
-# What the network learns to predict: (atom, cutoff in Å, weight in the loss), with atom 0 for Cα
-# and 1 for Cβ. Only the first is used; the others teach it geometry from the same few structures.
-_HEADS = (
-    (0, CONTACT_DISTANCE, 1.0),
-    (1, CONTACT_DISTANCE, 0.5),
-    (0, 6.0, 0.3),
-    (1, 6.0, 0.3),
-    (0, 10.0, 0.3),
-    (0, 13.0, 0.15),
-    (0, 17.0, 0.1),
-)
+_CUTOFFS = (7.0, 8.0, 8.0, 10.0)
+_LEAST = 0.02  # Pairs less likely than this are too many, and of too little interest, to fit.
 
 
-class Trainable(nn.Module):
-    """`Network.logits` for all heads, with dropout."""
+def calibration_rows(distogram: Distogram, seen: Seen) -> Floats:
+    """Log-odds, depth and truth, for the likelier pairs under several kinds of contact."""
+    positions, rows = seen.reading.positions, []
+    for atom, distances in zip(ATOMS, true_distances(seen), strict=True):
+        judged = (positions[:, None] - positions >= MIN_SEPARATION) & ~np.isnan(distances)
+        for cutoff in _CUTOFFS:
+            chances = distogram.within(atom, cutoff)
+            chosen = judged & (chances > _LEAST)
+            odds = logit(chances[chosen].clip(max=1 - 1e-4))
+            depth = np.full(len(odds), depth_feature(seen.reading.meff))
+            rows.append(np.stack([odds, depth, distances[chosen] < cutoff], axis=1))
+    return np.vstack(rows, dtype=np.float32)
 
-    def __init__(self, map_features: int, column_features: int) -> None:
-        super().__init__()
-        self.columns = nn.ModuleList(
-            nn.Linear(COLUMN_WINDOW * inputs, WIDTH) for inputs in (column_features, WIDTH)
+
+def true_distances(seen: Seen) -> list[Floats]:
+    """Between the Cα atoms of a family's columns, and between their Cβ atoms."""
+    return [apart(points, points) for points in seen.backbone[:, 1::2].swapaxes(0, 1)]
+
+
+def fit_calibration(rows: Sequence[Floats]) -> Calibration:
+    """Regress the truth on the `calibration_rows`. With too few, nothing is corrected."""
+    odds, depth, truth = np.vstack([np.empty((0, 3)), *rows]).T
+    if min(truth.sum(), (1 - truth).sum()) > 100:
+        found = _regress(np.stack([odds, odds * depth, depth], axis=1), truth)[[0, 1, 3, 2]]
+        if found[0] - 3 * abs(found[1]) > 0.2:  # At every depth, more likely stays more likely.
+            return Calibration(found)
+    return Calibration(np.array([1.0, 0, 0, 0]))
+
+
+def fit_judge(features: Floats, outcomes: Ints, seed: int) -> Judge:
+    """A perceptron from `Case.features` to the outcomes."""
+    # One row of each outcome makes sure that all four have an output.
+    features, outcomes = np.vstack([features, 0 * features[:4]]), np.append(outcomes, range(4))
+    batch = min(512, len(outcomes))
+    model = MLPClassifier((48,), alpha=0.02, batch_size=batch, max_iter=12, random_state=seed)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        model.set_params(learning_rate_init=3e-3).fit(features, outcomes)
+        # A last, calm pass takes the noise of the steps out of the probabilities.
+        model.set_params(warm_start=True, learning_rate_init=2e-4, max_iter=2).fit(
+            features, outcomes
         )
-        self.lift = nn.Linear(WIDTH, 4 * WIDTH)
-        self.embed = nn.Linear(map_features, WIDTH)
-        self.offsets = nn.Embedding(2 * FARTHEST + 1, WIDTH)
-        self.first = nn.ModuleList(nn.Conv2d(WIDTH, WIDTH, 3, 1, d, d) for d in DILATIONS)
-        self.second = nn.ModuleList(nn.Conv2d(WIDTH, WIDTH, 3, 1, 1) for _ in DILATIONS)
-        self.gates = nn.ModuleList(nn.Linear(WIDTH, _GATES) for _ in MIX_AFTER)
-        self.shared = nn.ModuleList(nn.Linear(_GATES // 2, WIDTH) for _ in MIX_AFTER)
-        self.rows = nn.ModuleList(nn.Linear(_GATES, WIDTH) for _ in MIX_AFTER)
-        self.across = nn.ModuleList(nn.Linear(_GATES, WIDTH) for _ in MIX_AFTER)
-        self.head = nn.Linear(WIDTH, len(_HEADS))
-        # Every residual branch starts at zero, which lets it train without normalisation layers.
-        for name, values in self.named_parameters():
-            if name.startswith(("second", "shared", "rows", "across", "offsets")):
-                nn.init.zeros_(values)
-            elif name.startswith(("gates", "head")) and name.endswith("bias"):
-                nn.init.constant_(values, -3)
-
-    def forward(self, maps: Tensor, columns: Tensor) -> Tensor:
-        """Columns × columns × heads."""
-        for layer in self.columns:
-            columns = functional.dropout(columns, _DROPOUT, self.training)
-            padded = functional.pad(columns, (0, 0, COLUMN_WINDOW // 2, COLUMN_WINDOW // 2))
-            columns = layer(padded.unfold(0, COLUMN_WINDOW, 1).mT.flatten(1)).relu()
-        left, right, left_factor, right_factor = self.lift(columns).chunk(4, dim=1)
-        state = self.embed(maps)
-        state = state + self.offsets(torch.from_numpy(offsets(len(maps)))).to(state.dtype)
-        state = state + left[:, None] + right + left_factor[:, None] * right_factor
-        for block in range(len(DILATIONS)):
-            image = state[None].permute(0, 3, 1, 2)
-            image = image + self.second[block](self.first[block](image.relu()).relu())
-            state = image.permute(0, 2, 3, 1).squeeze(0)
-            if block in MIX_AFTER:
-                state = state + self._mix(MIX_AFTER.index(block), state)
-        logits = self.head(state.relu()).float()
-        return (logits + logits.transpose(0, 1)) / 2
-
-    def export(self) -> Network:
-        """The weights as plain arrays."""
-        return Network({name: values.numpy().copy() for name, values in self.state_dict().items()})
-
-    def _mix(self, index: int, state: Tensor) -> Tensor:
-        gates = self.gates[index](state).sigmoid()
-        first, second = gates.permute(2, 0, 1).contiguous().chunk(2)
-        shared = (first @ second).log1p().permute(1, 2, 0).contiguous()
-        rows = self.rows[index](gates.sum(dim=1).log1p())
-        columns = self.across[index](gates.sum(dim=0).log1p())
-        return self.shared[index](shared) + rows[:, None] + columns
+    (hidden, weights), (hidden_bias, bias) = model.coefs_, model.intercepts_
+    return Judge(hidden, hidden_bias, weights, bias)
 
 
-def fit_network(families: Sequence[Sequence[Path]], steps: int, seed: int) -> bytes:
-    """The stored `Network` that `steps` lessons teach. Each family is a list of `Solved` files."""
-    torch.set_num_threads(thread_count())
-    torch.manual_seed(seed)
-    random = np.random.default_rng(seed)
-    samples = [[load_record(file, Solved) for file in files] for files in families]
-    example = samples[0][0].evidence
-    model = Trainable(example.maps().shape[-1], example.columns.shape[-1])
-    model.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
-    optimiser = torch.optim.AdamW(
-        model.parameters(), betas=(0.9, 0.99), weight_decay=_WEIGHT_DECAY, fused=True
-    )
-    half = torch.cpu._is_avx512_bf16_supported()
-    for step in range(steps):
-        rise, fall = (step + 1) / 200, 2 * (1 - step / steps)
-        optimiser.param_groups[0]["lr"] = _LEARNING_RATE * min(rise, 1, fall)
-        evidence, distances = draw_lesson(samples, random)
-        with torch.autocast("cpu", torch.bfloat16, enabled=half):
-            logits = model(torch.from_numpy(evidence.maps()), torch.from_numpy(evidence.columns))
-        optimiser.zero_grad()
-        _loss(logits, distances).backward()
-        nn.utils.clip_grad_norm_(model.parameters(), 1.0)
-        optimiser.step()
-    return dump_record(model.export(), compress=True)
+@dataclass(frozen=True, eq=False)
+class Folded:
+    """The `signs` of a model, with its true lDDT for each residue, and its true TM-score."""
+
+    signs: Signs
+    local: Floats
+    score: float
 
 
-def _loss(logits: Tensor, distances: Floats) -> Tensor:
-    """Cross-entropy over the known pairs, per residue, since contacts grow with the length."""
-    known = ~np.isnan(distances).any(axis=0) & ~np.eye(len(logits), dtype=bool)
-    labels = np.stack([distances[atom] < cutoff for atom, cutoff, _ in _HEADS], axis=-1)
-    weights = known[..., None] * np.array([weight for *_, weight in _HEADS], dtype=np.float32)
-    total = functional.binary_cross_entropy_with_logits(
-        logits, torch.from_numpy(labels).float(), torch.from_numpy(weights), reduction="sum"
-    )
-    return total / (20 * len(logits))
+def fold_seen(file: Path, calibration: Calibration) -> bytes:
+    """The stored `Folded` of a `Seen` family."""
+    seen = load_record(file, Seen)
+    reading, truth = seen.reading, seen.backbone[:, 1]
+    shape = Shape(calibration.apply(reading.distogram, reading.meff), reading.torsions)
+    letters = "".join(np.where((truth == seen.backbone[:, 3]).all(axis=1), "G", "A"))
+    restraints, places = restraints_of(shape, np.arange(len(truth)), letters, reading.positions)
+    ca = settle(restraints, Monitor())[:, CA]
+    signs = read_signs(restraints, ca)
+    own = Signs(signs.residues[places], signs.whole)
+    return dump_record(Folded(own, lddt(ca[places], truth), tm_score(ca[places], truth)[0]))
+
+
+def fit_assessor(models: Sequence[Folded]) -> Assessor:
+    """Regress the true quality of some models on their signs."""
+    rows = np.vstack([each.signs.residues for each in models])
+    local = np.concatenate([each.local for each in models])
+    known = ~np.isnan(local)
+    whole = np.array([each.signs.whole for each in models])
+    scores = np.array([each.score for each in models])
+    return Assessor(_regress(rows[known], local[known]), _regress(whole, scores))
+
+
+def _regress(rows: Floats, shares: Floats) -> Floats:
+    """Logistic regression on outcomes between 0 and 1: the weights, then the intercept."""
+    labels, weights = np.repeat([1, 0], len(rows)), np.concatenate([shares, 1 - shares])
+    model = LogisticRegression(C=30, max_iter=300, tol=1e-6)
+    model.fit(np.vstack([rows, rows]), labels, sample_weight=weights)
+    return np.append(model.coef_, model.intercept_)

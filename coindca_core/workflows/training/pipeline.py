@@ -2,48 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
-from itertools import chain
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
+import torch
 
-from coindca_core.inference.learning.models import BLEND_FILE, NETWORK_FILE, PRIOR_FILE
-from coindca_core.inference.memory import estimate_memory
-from coindca_core.inference.parameters import Parameters
+from coindca_core.inference.learning.models import FITTED_FILE, NETWORK_FILES, PRIOR_FILE, Fitted
+from coindca_core.inference.learning.runtime import load_network
 from coindca_core.support.atomic import atomic_file
+from coindca_core.support.errors import InputError
+from coindca_core.support.provenance import code_digest
 from coindca_core.support.records import dump_record, load_record
 from coindca_core.workflows.runner.dispatch import Task
 from coindca_core.workflows.runner.stages import Stages, claim_folder
-from coindca_core.workflows.training.blend import HeldOut, fit_blend, hold_out
+from coindca_core.workflows.training import fitting
+from coindca_core.workflows.training.company import DEEP, DEPTHS, THIN, Company, see, seen_file
+from coindca_core.workflows.training.corpus import Corpus, related_to_examples
 from coindca_core.workflows.training.dataset import TrainingFamily, assign_folds, fingerprint
-from coindca_core.workflows.training.fitting import fit_network
-from coindca_core.workflows.training.kinship import find_relatives
-from coindca_core.workflows.training.prior import fit_prior
-from coindca_core.workflows.training.samples import (
-    DEEP,
-    RECIPES,
-    SHALLOW,
-    WHOLE,
-    WHOLE_THIN,
-    Recipe,
-    Sample,
-    observe_sample,
-    solve_sample,
-)
-from coindca_core.workflows.training.validation import cross_validation_table
+from coindca_core.workflows.training.descent import Descent
+from coindca_core.workflows.training.exporting import export, load_weights
+from coindca_core.workflows.training.fuser import fuser_descent
+from coindca_core.workflows.training.hearings import Hearing, hear
+from coindca_core.workflows.training.kinship import Kin, both_ways, find_kin
+from coindca_core.workflows.training.matcher import matcher_descent
+from coindca_core.workflows.training.prior import fit_prior, observe_family
+from coindca_core.workflows.training.reader import reader_descent
+from coindca_core.workflows.training.samples import prepare
+from coindca_core.workflows.training.validation import validate
 
 REPORT_FILE = "cross-validation.tsv"
+
+_MOST_STEPS = {"matcher": 3000, "fuser": 2500}
+_HEARINGS = 1200
+_HELD_OUT_PAIRS = 150
+_HELD_OUT_MODELS = 120
 
 
 @dataclass(frozen=True)
 class Training:
     """One training job. Models go to `output`, and the stages' results to `work`.
 
-    A family's prior and second-stage prediction always come from models that have not seen its
-    fold. The shipped forest is then fitted on all folds, and the folds' networks are shipped
-    together.
+    The last of the `folds` is held out: no network and no tree sees it. The calibrations are
+    fitted on it, and the report is about it.
     """
 
     entries: Sequence[TrainingFamily]
@@ -54,106 +59,179 @@ class Training:
     steps: int
     seed: int
     stages: Stages
+    without_examples: bool = False
+    start_from: Path | None = None
 
     def run(self) -> pd.DataFrame:
-        """Do whatever is not done yet, write the models, and return the cross-validation table."""
-        folds = assign_folds(self.entries, self.folds, self.seed)
-        options = {name: getattr(self, name) for name in ("folds", "trees", "steps", "seed")}
-        data = {"families": fingerprint(self.entries), "defaults": asdict(Parameters())}
-        claim_folder(self.work, options | data)
-        relatives = find_relatives(self.entries)
-        self._fit_priors(folds)
-        related = sorted({*relatives, *chain(*relatives.values())}, key=lambda entry: entry.name)
-        self._solve(folds, related)
-        self._fit_networks(folds)
-        return self._publish(self._hold_out(folds, relatives))
+        """Do whatever is not done yet, write the models, and return the report."""
+        claim_folder(self.work, self._settings())
+        taught, held_out = self._corpora()
+        self._fit_prior(taught)
+        self._descend("reader", lambda *rest: reader_descent(taught, *rest))
+        company, guests = self._company(taught), self._company(held_out)
+        if not company.pairs:
+            raise InputError(
+                "No two of the families to train on are related. The networks learn from "
+                "relatives, so give some homology groups more than one family."
+            )
+        self._see([*company.relatives, *held_out.groups])
+        self._descend("matcher", lambda *rest: matcher_descent(company, *rest))
+        matcher = load_network(self._network("matcher"))
+        self._descend("fuser", lambda *rest: fuser_descent(company, matcher, *rest))
+        return self._publish(*self._fit(company, guests))
 
-    def _samples(
-        self, entries: Iterable[TrainingFamily], recipes: Sequence[Recipe]
-    ) -> list[Sample]:
-        return [Sample(entry, recipe, self.seed) for entry in entries for recipe in recipes]
+    def _settings(self) -> dict[str, object]:
+        names = ("folds", "trees", "steps", "seed", "without_examples")
+        return {name: getattr(self, name) for name in names} | {
+            "families": fingerprint(self.entries),
+            "code": code_digest(),
+            "start": str(self.start_from and self.start_from.resolve()),
+        }
 
     def _file(self, stage: str, name: object) -> Path:
         return self.work / stage / f"{name}.npz"
 
-    def _fit_priors(self, folds: dict[str, int]) -> None:
-        files = {
-            sample: self._file("observed", sample.name)
-            for sample in self._samples(self.entries, (DEEP, SHALLOW))
-        }
-        tasks = [Task(s.name, observe_sample, (s,), file) for s, file in files.items()]
-        self.stages.complete("Measuring the families", tasks)
-        tasks = []
-        for fold in ("all", *range(self.folds)):
-            seen = [file for sample, file in files.items() if folds[sample.entry.name] != fold]
-            arguments = (seen, self.trees, self.seed)
-            tasks.append(
-                Task(f"forest {fold}", fit_prior, arguments, self._file("prior", fold), 2e9)
+    def _network(self, name: str) -> Path:
+        return self.work / f"{name}.onnx"
+
+    def _each(
+        self, stage: str, title: str, function: Callable[..., bytes], calls: Mapping[str, Any]
+    ) -> list[Path]:
+        """Call `function` with each of the named `calls`, and return the files of the results."""
+        tasks = [Task(name, function, calls[name], self._file(stage, name)) for name in calls]
+        self.stages.complete(title, tasks)
+        return [task.output for task in tasks]
+
+    def _corpora(self) -> tuple[Corpus, Corpus]:
+        folds = assign_folds(self.entries, self.folds, self.seed)
+        calls = {entry.name: (entry,) for entry in self.entries}
+        files = self._each("prepared", "Reading the families", prepare, calls)
+        left_out: list[str] = []
+        if self.without_examples:
+            task = Task("examples", related_to_examples, (files,), self.work / "examples.txt")
+            self.stages.complete("Screening against the examples", [task])
+            left_out = task.output.read_text(encoding="utf-8").splitlines()
+        groups: tuple[dict[str, str], ...] = {}, {}
+        for entry in (entry for entry in self.entries if entry.name not in left_out):
+            groups[folds[entry.name] == self.folds - 1][entry.name] = entry.group
+        if not all(groups):
+            raise InputError("Without the examples' relatives, too few families are left.")
+        return Corpus(groups[0], self.work / "prepared"), Corpus(groups[1], self.work / "prepared")
+
+    def _fit_prior(self, corpus: Corpus) -> None:
+        calls = {name: (corpus.file(name), self.seed) for name in corpus.groups}
+        files = self._each("observed", "Measuring the families", observe_family, calls)
+        task = Task(
+            "forest", fit_prior, (files, self.trees, self.seed), self.work / PRIOR_FILE, 3e9
+        )
+        self.stages.complete("Growing the forest", [task])
+
+    def _descend(self, name: str, make: Callable[[int, int, Path], Descent[Any]]) -> None:
+        if (file := self._network(name)).exists():
+            return
+        torch.manual_seed(self.seed)
+        steps = min(self.steps // 2 + 1, _MOST_STEPS[name]) if name in _MOST_STEPS else self.steps
+        descent = make(steps, self.seed, file.with_suffix(".pt"))
+        if self.start_from:
+            load_weights(descent.model, self.start_from / file.name)
+        self.stages.follow(f"Training the {name}", descent.run(), steps)
+        with atomic_file(file) as stream:
+            stream.write(export(descent.model, descent.draw(0, 0).inputs))
+
+    def _company(self, corpus: Corpus) -> Company:
+        members: dict[str, list[Path]] = {}
+        for name, group in corpus.groups.items():
+            members.setdefault(group, []).append(corpus.file(name))
+        calls = {files[0].stem: (files,) for files in members.values() if len(files) > 1}
+        pairs = {}
+        for file in self._each("kin", "Superposing relatives", find_kin, calls):
+            pairs |= both_ways(load_record(file, Kin), corpus.families)
+        return Company(corpus, pairs, self.work / "seen")
+
+    def _see(self, names: Sequence[str]) -> None:
+        reader = self._network("reader")
+        calls = {
+            seen_file(Path(), name, depth).stem: (
+                self._file("prepared", name),
+                depth,
+                reader,
+                self.seed,
             )
-        self.stages.complete("Growing the forests", tasks)
-
-    def _solve(self, folds: dict[str, int], related: Sequence[TrainingFamily]) -> None:
-        samples = self._samples(self.entries, RECIPES) + self._samples(related, (WHOLE, WHOLE_THIN))
-        tasks = [
-            Task(
-                sample.name,
-                solve_sample,
-                (sample, self._file("prior", folds[sample.entry.name])),
-                self._file("solved", sample.name),
-                estimate_memory([sample.recipe.window or 400]),
-            )
-            for sample in samples
-        ]
-        self.stages.complete("Solving", tasks)
-
-    def _fit_networks(self, folds: dict[str, int]) -> None:
-        tasks = []
-        for fold in range(self.folds):
-            seen = [
-                [self._file("solved", sample.name) for sample in self._samples([entry], RECIPES)]
-                for entry in self.entries
-                if folds[entry.name] != fold
-            ]
-            arguments = (seen, self.steps, self.seed * self.folds + fold)
-            output = self._file("network", fold)
-            tasks.append(Task(f"network {fold}", fit_network, arguments, output, 3e9))
-        self.stages.complete("Training the networks", tasks)
-
-    def _hold_out(
-        self, folds: dict[str, int], relatives: dict[TrainingFamily, list[TrainingFamily]]
-    ) -> dict[Recipe, list[HeldOut]]:
-        groups = [[sample] for sample in self._samples(self.entries, RECIPES)] + [
-            [sample, *self._samples(relatives[sample.entry], [WHOLE])]
-            for sample in self._samples(relatives, (WHOLE, WHOLE_THIN))
-        ]
-        tasks = []
-        for group in groups:
-            name, fold = group[0].name, folds[group[0].entry.name]
-            files = [self._file("solved", sample.name) for sample in group]
-            arguments = (group, files, self._file("network", fold))
-            tasks.append(Task(name, hold_out, arguments, self._file("held-out", name)))
-        self.stages.complete("Cross-validating", tasks)
-        sets: dict[Recipe, list[HeldOut]] = {r: [] for r in (*RECIPES, WHOLE, WHOLE_THIN)}
-        for group, task in zip(groups, tasks, strict=True):
-            sets[group[0].recipe].append(load_record(task.output, HeldOut))
-        return sets
-
-    def _publish(self, sets: dict[Recipe, list[HeldOut]]) -> pd.DataFrame:
-        alone = [sample for recipe in RECIPES for sample in sets[recipe]]
-        blend = fit_blend(alone, sets[WHOLE] + sets[WHOLE_THIN])
-        table = cross_validation_table({r.name: samples for r, samples in sets.items()}, blend)
-        contents = {
-            PRIOR_FILE: self._file("prior", "all").read_bytes(),
-            BLEND_FILE: dump_record(blend),
-            REPORT_FILE: table.round(3).to_csv(sep="\t", lineterminator="\n").encode(),
+            for name, depth in product(names, DEPTHS)
         }
-        for fold in range(self.folds):
-            contents[NETWORK_FILE.format(fold)] = self._file("network", fold).read_bytes()
+        self._each("seen", "Predicting each family", see, calls)
+
+    def _hear(
+        self, title: str, company: Company, cases: Mapping[str, tuple[Any, ...]]
+    ) -> list[Hearing]:
+        """Each case is a pair of names, their depths, and a seed or None."""
+        networks = self._network("matcher"), self._network("fuser")
+        calls = {
+            name: (
+                tuple(seen_file(company.folder, *each) for each in zip(pair, depths, strict=True)),
+                (company.pairs[pair], company.corpus.families[pair[1]].backbone),
+                networks,
+                seed,
+            )
+            for name, (pair, depths, seed) in cases.items()
+        }
+        return [load_record(file, Hearing) for file in self._each("heard", title, hear, calls)]
+
+    def _lessons_for_judge(self, company: Company) -> list[Hearing]:
+        random = np.random.default_rng(self.seed)
+        cases = {
+            f"lesson-{number}": (
+                company.draw_pair(random),
+                [THIN if random.random() < 0.3 else DEEP for _ in range(2)],
+                (self.seed, number),
+            )
+            for number in range(min(_HEARINGS, 4 * len(company.pairs)))
+        }
+        return self._hear("Comparing relatives", company, cases)
+
+    def _held_out_pairs(self, guests: Company, depth: str) -> list[Hearing]:
+        pairs = list(guests.pairs)[:: 1 + len(guests.pairs) // _HELD_OUT_PAIRS]
+        cases = {f"{depth}-{n}": (pair, (depth, DEEP), None) for n, pair in enumerate(pairs)}
+        return self._hear(f"Validating on {depth} targets", guests, cases)
+
+    def _fit(self, company: Company, guests: Company) -> tuple[Fitted, pd.DataFrame]:
+        names, lessons = list(guests.corpus.groups), self._lessons_for_judge(company)
+        judge = fitting.fit_judge(
+            np.vstack([each.features for each in lessons]),
+            np.concatenate([each.outcomes for each in lessons]),
+            self.seed,
+        )
+        every = (guests.load(*each) for each in product(names, DEPTHS))
+        rows = [fitting.calibration_rows(seen.reading.distogram, seen) for seen in every]
+        alone = fitting.fit_calibration(rows)
+        heard = {depth: self._held_out_pairs(guests, depth) for depth in DEPTHS}
+        together = fitting.fit_calibration([e.calibration for e in (*heard[DEEP], *heard[THIN])])
+        models = {}
+        for depth in DEPTHS:
+            chosen = names[:: 1 + len(names) // _HELD_OUT_MODELS]
+            files = (seen_file(guests.folder, name, depth) for name in chosen)
+            calls = {file.stem: (file, alone) for file in files}
+            folded = self._each("folded", f"Folding {depth} targets", fitting.fold_seen, calls)
+            models[depth] = [load_record(file, fitting.Folded) for file in folded]
+        assessor = fitting.fit_assessor([*models[DEEP], *models[THIN]])
+        report = {
+            depth: validate(
+                (guests.load(name, depth) for name in names),
+                heard[depth],
+                models[depth],
+                judge,
+                assessor,
+            )
+            for depth in DEPTHS
+        }
+        return Fitted(alone, together, judge, assessor), pd.DataFrame(report)
+
+    def _publish(self, fitted: Fitted, report: pd.DataFrame) -> pd.DataFrame:
+        contents = {name: (self.work / name).read_bytes() for name in (PRIOR_FILE, *NETWORK_FILES)}
+        contents[REPORT_FILE] = report.round(3).to_csv(sep="\t", lineterminator="\n").encode()
+        contents[FITTED_FILE] = dump_record(fitted)
         self.output.mkdir(parents=True, exist_ok=True)
         for name, content in contents.items():
             with atomic_file(self.output / name) as file:
                 file.write(content)
-        for stale in self.output.glob(NETWORK_FILE.format("[0-9]*")):
-            if stale.name not in contents:
-                stale.unlink()
-        return table
+        return report

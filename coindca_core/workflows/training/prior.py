@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +16,10 @@ from coindca_core.inference.learning.features import (
     DISTANCE_EDGES,
     SECONDARY_STATES,
     SECONDARY_WINDOW,
+    Observations,
     Potentials,
     describe,
+    observe,
     range_of,
     separations,
     windows,
@@ -23,10 +27,12 @@ from coindca_core.inference.learning.features import (
 from coindca_core.inference.learning.forest import Forest
 from coindca_core.inference.learning.models import Prior
 from coindca_core.protein.contacts import CONTACT_DISTANCE, MIN_SEPARATION, RANGES
-from coindca_core.support.arrays import Floats
+from coindca_core.protein.geometry import apart
+from coindca_core.support.arrays import Floats, Ints
 from coindca_core.support.compiled import thread_count
 from coindca_core.support.records import dump_record, load_record
-from coindca_core.workflows.training.samples import Observed
+from coindca_core.workflows.training.lessons import draw_rows, statistics_of
+from coindca_core.workflows.training.samples import Prepared
 
 NEGATIVES = 3
 """Non-contacts drawn for each contact, in each range.
@@ -34,8 +40,33 @@ NEGATIVES = 3
 At their natural rate, hardly a long-range pair would pass the floor of 0.3 in eq. 4.
 """
 
-_CONTACTS_PER_RANGE = 60  # from one sample, so that long proteins do not dominate
+_WINDOW = 160
+_CONTACTS_PER_RANGE = 15  # from one sample, so that long proteins do not dominate
 _PAIRS_PER_TREE = 40_000
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """A window of a family, with its columns' backbone and secondary structure (or -1)."""
+
+    observations: Observations
+    backbone: Floats
+    secondary: Ints
+
+    def distances(self) -> Floats:
+        """2 × columns × columns: between Cα atoms, then Cβ atoms; NaN where unknown."""
+        return np.stack([apart(points, points) for points in self.backbone[:, 1::2].swapaxes(0, 1)])
+
+
+def observe_family(file: Path, seed: int) -> bytes:
+    """The stored `Observed` of a `Prepared` family, at a random depth."""
+    family = load_record(file, Prepared)
+    random = np.random.default_rng([seed, zlib.crc32(file.stem.encode())])
+    start = random.integers(max(len(family.positions) - _WINDOW, 0) + 1)
+    statistics = statistics_of(draw_rows(family.residues[:, start : start + _WINDOW], random))
+    kept = start + statistics.kept
+    observed = Observed(observe(statistics), family.backbone[kept], family.secondary[kept])
+    return dump_record(observed)
 
 
 def fit_prior(files: Sequence[Path], trees: int, seed: int) -> bytes:
@@ -59,7 +90,7 @@ def fit_prior(files: Sequence[Path], trees: int, seed: int) -> bytes:
 def fit_potentials(samples: Sequence[Observed]) -> Potentials:
     """Count, over the samples' profiles, which residues and secondary structures lie close."""
     inputs = [windows(s.observations.mutation_scores(), SECONDARY_WINDOW) for s in samples]
-    states = np.concatenate([sample.truth.secondary for sample in samples])
+    states = np.concatenate([sample.secondary for sample in samples])
     model = LogisticRegression(C=0.01, max_iter=200, tol=1e-3)
     model.fit(np.vstack(inputs, dtype=np.float32)[states >= 0], states[states >= 0])
 
@@ -98,15 +129,15 @@ def _node_values(tree: Any) -> Floats:
 
 def _count(sample: Observed) -> tuple[Any, Any]:
     """Residue pairs (all, touching, in each bin), and state pairs (all, touching) by range."""
-    distances, profile = sample.truth.distances(), sample.observations.profile
-    apart = separations(len(profile))
-    judged = (apart >= MIN_SEPARATION) & ~np.isnan(distances).any(axis=0)
+    distances, profile = sample.distances(), sample.observations.profile
+    along = separations(len(profile))
+    judged = (along >= MIN_SEPARATION) & ~np.isnan(distances).any(axis=0)
     touching = judged & (distances[0] < CONTACT_DISTANCE)
     bins = np.digitize(distances, DISTANCE_EDGES)[:, None]
     binned = judged & (bins == np.arange(len(DISTANCE_EDGES) + 1)[:, None, None])
     selections = np.array([judged, touching, *binned[0], *binned[1]], dtype=np.float32)
-    states = (sample.truth.secondary[:, None] == np.arange(len(SECONDARY_STATES))).astype(float)
-    by_range = np.array([selections[:2] * (range_of(apart) == r) for r in range(len(RANGES))])
+    states = (sample.secondary[:, None] == np.arange(len(SECONDARY_STATES))).astype(float)
+    by_range = np.array([selections[:2] * (range_of(along) == r) for r in range(len(RANGES))])
     return profile.T @ selections @ profile, states.T @ by_range @ states
 
 
@@ -120,7 +151,7 @@ def _pairs(
     """Draw one sample's training pairs: their feature rows, and whether they touch."""
     columns, pairs = describe(sample.observations, potentials).tables()
     i, j = np.triu_indices(len(columns), MIN_SEPARATION)
-    distances, spans = sample.truth.distances()[0, i, j], range_of(j - i)
+    distances, spans = sample.distances()[0, i, j], range_of(j - i)
     chosen = []
     for span in range(len(RANGES)):
         near = np.flatnonzero((spans == span) & (distances < CONTACT_DISTANCE))

@@ -1,47 +1,57 @@
-"""What cross-validation says of the second stage."""
+"""How the trained models do on the fold that the networks never saw."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
 
-from coindca_core.inference.learning.refinement import Blend
-from coindca_core.protein.contacts import calibration_counts, top_precisions
-from coindca_core.protein.numbering import Numbering
-from coindca_core.workflows.training.blend import HeldOut
-
-
-def cross_validation_table(sets: Mapping[str, Sequence[HeldOut]], blend: Blend) -> pd.DataFrame:
-    """For each set of samples: top-L/5 precision, and how often 0.7 to 0.9 means a contact.
-
-    A set whose samples have relatives gets a second row, without them.
-    """
-    rows = {}
-    for name, samples in sets.items():
-        if not samples:
-            continue
-        rows[name] = _row(samples, blend)
-        if any(sample.corrections.any() for sample in samples):
-            silenced = replace(blend, corrections=0 * blend.corrections)
-            rows[f"{name}, left out"] = _row(samples, silenced)
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("set")
+from coindca_core.folding.confidence import Assessor
+from coindca_core.inference.learning.verdicts import SHARED, SURE_SHARED, SURE_SPECIFIC, Judge
+from coindca_core.workflows.training.company import Seen
+from coindca_core.workflows.training.fitting import Folded
+from coindca_core.workflows.training.hearings import Hearing, long_range
 
 
-def _row(samples: Sequence[HeldOut], blend: Blend) -> dict[str, float]:
-    precisions, counts = [], np.zeros(2)
-    for sample in samples:
-        probabilities, size = expit(sample.logits(blend)), len(sample.own)
-        numbering = Numbering("X" * size, np.arange(size))
-        table = top_precisions(probabilities, sample.distances, numbering)
-        precisions.append({f"{span} L/5": tops["L/5"] for span, tops in table.items()})
-        counts += calibration_counts(probabilities, sample.distances, numbering, [0.7, 0.9])[:, 0]
+def validate(
+    families: Iterable[Seen],
+    hearings: Sequence[Hearing],
+    models: Sequence[Folded],
+    judge: Judge,
+    assessor: Assessor,
+) -> pd.Series:
+    """The figures for targets of one depth."""
+    alone = pd.DataFrame(
+        (seen.reading.meff, *long_range(seen.reading.distogram, seen)) for seen in families
+    )
+    errors = [abs(assessor.assess(model.signs)[1] - model.score) for model in models]
+    figures = {
+        "families": len(alone),
+        "median Meff": alone[0].median(),
+        "long-range Cβ precision, L/5": alone[1].mean(),
+        "long-range Cβ precision, L": alone[2].mean(),
+        "TM-score of the model": np.mean([model.score for model in models]),
+        "error of its estimate": np.mean(errors),
+        "related pairs": len(hearings),
+    }
+    return pd.Series(figures | (_with_relatives(hearings, judge) if hearings else {}))
+
+
+def _with_relatives(hearings: Sequence[Hearing], judge: Judge) -> dict[str, float]:
+    gains = pd.Series([np.diff(each.precisions)[0] for each in hearings])
+    matched = np.sum([each.matched for each in hearings], axis=0)
+    chances = judge.outcomes(np.vstack([each.features[each.is_top] for each in hearings]))
+    truth = np.concatenate([each.outcomes[each.is_top] for each in hearings])
+    conserved = truth[chances[:, SHARED] >= SURE_SHARED] == SHARED
+    specific = truth[chances[:, SHARED + 1 :].sum(axis=1) >= SURE_SPECIFIC] > SHARED
     return {
-        "samples": len(samples),
-        "median Meff": float(np.median([sample.meff for sample in samples])),
-        **pd.DataFrame(precisions).mean().to_dict(),
-        "contacts at 0.7-0.9": counts[1] / counts[0] if counts[0] else np.nan,
+        "gain from one relative, L": gains.mean(),
+        "worst gain": gains.min(),
+        "columns aligned exactly, by profile": matched[1] / matched[0],
+        "columns aligned exactly, by shape": matched[2] / matched[0],
+        "conserved labels right": pd.Series(conserved).mean(),
+        "right conserved labels per pair": conserved.sum() / len(hearings),
+        "family-specific labels right": pd.Series(specific).mean(),
+        "right family-specific labels per pair": specific.sum() / len(hearings),
     }

@@ -9,8 +9,8 @@ import numpy as np
 
 from coindca_core.alignment import ColumnMap
 from coindca_core.alignment.mapping import in_target, pair_posteriors
-from coindca_core.inference.learning.evidence import Evidence, pool
-from coindca_core.inference.learning.network import Network
+from coindca_core.inference.learning.version1.ensemble import Weights
+from coindca_core.inference.learning.version1.inputs import Maps, pool
 from coindca_core.support.arrays import Floats
 from coindca_core.support.compiled import in_threads
 from coindca_core.support.progress import Monitor
@@ -70,8 +70,8 @@ def calibration_terms(logits: Floats, meff: float) -> Floats:
 
 
 def consult(
-    networks: Sequence[Network],
-    evidence: Sequence[Evidence],
+    networks: Sequence[Weights],
+    evidence: Sequence[Maps],
     maps: Sequence[ColumnMap],
     evalues: Sequence[float],
     monitor: Monitor | None = None,
@@ -82,8 +82,8 @@ def consult(
     has can still come first.
     """
 
-    def ask(subject: Evidence, panel: Sequence[Network]) -> Floats:
-        def logits(network: Network) -> Floats:
+    def ask(subject: Maps, panel: Sequence[Weights]) -> Floats:
+        def logits(network: Weights) -> Floats:
             (monitor or Monitor()).check()
             return network.logits(inputs, subject.columns)
 

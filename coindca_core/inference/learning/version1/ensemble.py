@@ -1,4 +1,4 @@
-"""The second stage's residual network, evaluated with NumPy. `training.network` fits it."""
+"""The residual network, evaluated with NumPy."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coindca_core.inference.learning.convolution import convolve
 from coindca_core.inference.learning.features import windows
 from coindca_core.support.arrays import Floats, Ints
 
@@ -25,13 +24,13 @@ def offsets(size: int) -> Ints:
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class Weights:
     """The weights of one trained network, under PyTorch's names and in its layouts."""
 
     weights: dict[str, Floats]
 
     def logits(self, maps: Floats, columns: Floats) -> Floats:
-        """The log-odds of a Cα contact for each pair, from `Evidence.maps` and its columns."""
+        """The log-odds of a Cα contact for each pair, from `Maps.maps` and its columns."""
         for name in ("columns.0", "columns.1"):
             columns = np.maximum(self._linear(name, windows(columns, COLUMN_WINDOW)), 0)
         left, right, left_factor, right_factor = np.split(self._linear("lift", columns), 4, axis=1)
@@ -52,9 +51,14 @@ class Network:
         return outputs.reshape(*inputs.shape[:-1], -1)
 
     def _convolve(self, name: str, state: Floats, dilation: int) -> Floats:
-        return convolve(
-            state, self.weights[f"{name}.weight"], self.weights[f"{name}.bias"], dilation
-        )
+        """A rectifier, then a 3 × 3 convolution with zero padding."""
+        weight, size = self.weights[f"{name}.weight"], len(state)
+        padded = np.pad(np.maximum(state, 0), ((dilation,) * 2, (dilation,) * 2, (0, 0)))
+        outputs: Floats = np.broadcast_to(self.weights[f"{name}.bias"], state.shape).copy()
+        for row, column in np.ndindex(3, 3):
+            window = padded[row * dilation :, column * dilation :][:size, :size]
+            outputs += window @ np.ascontiguousarray(weight[:, :, row, column].T)
+        return outputs
 
     def _mix(self, index: int, state: Floats) -> Floats:
         """Count each pair's shared neighbours, and each residue's own, by soft contact maps."""

@@ -1,0 +1,1 @@
+"""Runs a models folder of version 1, whose networks give Cα contacts and no distances."""
