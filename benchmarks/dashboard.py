@@ -1,4 +1,4 @@
-"""How long the dashboard keeps its user waiting, on the small example.
+"""How long the dashboard keeps its user waiting, on the example that it opens with.
 
     python benchmarks/dashboard.py
 
@@ -41,7 +41,13 @@ def main(repeats: int) -> None:
             measure(name, tab, partial(tab.open, url))
             if visit:
                 stronger = str(1.5 * Parameters().lambda1)
-                measure("Rerun with 1.5 × λ1", tab, partial(tab.enter, "Sparsity λ1", stronger))
+                start = time.perf_counter()
+                tab.page.evaluate("() => { window.before = named('heat').data }")
+                tab.enter("Sparsity λ1", stronger)
+                tab.page.wait_for_function("() => named('heat').data !== before")
+                times["Rerun with 1.5 × λ1: the couplings"].append(time.perf_counter() - start)
+                tab.settle()
+                times["Rerun with 1.5 × λ1: everything"].append(time.perf_counter() - start)
                 measure("Change the colouring", tab, partial(tab.choose, "Colour", "correctness"))
                 measure("Show the top L/2", tab, partial(tab.choose, "Top", "0.5"))
                 measure("Change to Cβ contacts", tab, partial(tab.choose, "Contact atoms", "CB"))

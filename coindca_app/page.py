@@ -25,7 +25,7 @@ from coindca_app.views.source_panel import Sources
 from coindca_app.views.structure_view import StructureView
 from coindca_app.views.target_box import TargetBox
 from coindca_app.views.toolbar import Toolbar
-from coindca_core import InputError, Parameters
+from coindca_core import InputError, Parameters, load_example
 from coindca_core.display.saved import FamilyInput, Inputs
 from coindca_core.io.alignments import as_family
 from coindca_core.io.structures import as_structure
@@ -69,6 +69,7 @@ def dashboard(
     is_served = document is not None and document.session_context is not None
     store = Store()
     page = _page(store, library, Search(database=database), "100vh" if is_served else "760px")
+    store.show(depth=load_example(inputs.example).top if inputs.example else 1.0)
     store.param.update(automatic=is_served, kept=(inputs, None, None))
     store.param.update(inputs=inputs, parameters=Parameters(**settings))
     if is_served:

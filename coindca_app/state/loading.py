@@ -230,6 +230,8 @@ def _cached(path: Path) -> File:
 
 
 def _start(store: Store, inputs: Inputs) -> None:
+    if inputs.example or store.inputs.example:
+        store.show(depth=load_example(inputs.example).top if inputs.example else 1.0)
     store.param.update(inputs=inputs, parameters=replace(store.parameters, columns=None))
 
 

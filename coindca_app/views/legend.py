@@ -39,6 +39,8 @@ class Legend(View):
 
     def do_region(self) -> None:
         self.store.select(self.store.shown.regions[0].pairs)
+        if not set(self.store.selection.pairs) & {mark.pair for mark in self.store.shown.marks}:
+            self.store.show(only="family-specific")
         self.store.tab = "differences"
 
     def do_clear(self) -> None:

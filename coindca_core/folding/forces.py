@@ -23,7 +23,7 @@ _CLOSEST = np.array(
 )
 _NEAR = 8.5  # Å between Cα atoms, beyond which no atoms of two residues touch
 _BONDED = ((O, H, 1.95), (O, N, 2.95), (C, H, 3.05))
-_BOND_WIDTH = 0.7
+_BOND_WIDTH = 0.9
 
 
 @kernel

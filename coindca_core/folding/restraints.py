@@ -18,7 +18,7 @@ GAP_RESIDUE = "-"
 _FLOOR = 2e-3
 _REFERENCE_POWER = 1.5
 _TORSION_WEIGHT = 3.0
-_HYDROGEN_BOND = 6.0
+_HYDROGEN_BOND = 30.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -81,13 +81,14 @@ def _alignment(
     best, matches = match.column_map, match.posteriors
     if place and outcome.shapes:
         best, matches = outcome.shapes.maps[place - 1], outcome.shapes.matches[place - 1]
-    posteriors = np.zeros((len(target.columns), len(own.columns)), dtype=np.float32)
-    posteriors[np.ix_(target.kept, own.kept)] = matches
+    posteriors = np.zeros((2, len(target.columns), len(own.columns)), dtype=np.float32)
+    posteriors[:, target.kept[:, None], own.kept] = matches, match.posteriors
     return {
         "evalue": match.evalue,
         "column_map": _over_all(best, target, own),
         "profile_map": _over_all(match.column_map, target, own),
-        "posteriors": posteriors,
+        "posteriors": posteriors[0],
+        "profile_posteriors": posteriors[1],
         "coverage": float(np.mean(best.partners >= 0)),
         "left_out": match.left_out,
         "is_given": match.given,

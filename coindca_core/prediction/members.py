@@ -119,11 +119,11 @@ class Auxiliary(Member):
     column_map
         For each of the target's columns, its own aligned column (0-based, or -1) and the posterior.
         The families are aligned by their predicted shapes as well as their profiles.
-    profile_map
-        The same by the profiles alone, which is what the solve uses.
     posteriors
         The probability of every match: the target's columns × its own. A row sums to the
         probability that the column has an equivalent at all.
+    profile_map, profile_posteriors
+        The same two by the profiles alone, which is what the solve uses.
     coverage
         The share of the target's kept columns that are aligned to it.
     left_out
@@ -136,6 +136,7 @@ class Auxiliary(Member):
     column_map: ColumnMap = field(repr=False)
     profile_map: ColumnMap = field(repr=False)
     posteriors: Floats = field(repr=False)
+    profile_posteriors: Floats = field(repr=False)
     coverage: float
     left_out: str | None = None
     is_given: bool = False

@@ -34,8 +34,8 @@ class Example:
         The related families, and for each its structure or None.
     folder
         Where the files are.
-    lesson
-        How its families are known to differ, if they are.
+    lesson, top
+        How its families are known to differ, and how many times L pairs it takes to show that.
     """
 
     name: str
@@ -47,6 +47,7 @@ class Example:
     auxiliary_structures: tuple[Structure | None, ...]
     folder: Path
     lesson: str = ""
+    top: float = 1.0
 
 
 def example_names() -> tuple[str, ...]:
@@ -95,6 +96,7 @@ def load_example(name: str) -> Example:
         auxiliary_structures=tuple(others),
         folder=folder,
         lesson=entry.get("lesson", ""),
+        top=float(entry.get("top", 1)),
     )
 
 

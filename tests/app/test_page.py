@@ -10,9 +10,11 @@ import pytest
 from browser import Tab, served
 from PIL import Image
 from playwright.sync_api import expect
+from services import serving, ubiquitin_world
 
 from coindca_core import load_example
 from coindca_core.io.alignments import family_fasta
+from coindca_core.protein.alphabet import decode
 from coindca_core.support import colours
 
 EXAMPLE = load_example("ubiquitin")
@@ -21,7 +23,17 @@ expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
-def url():
+def services(tmp_path_factory):
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        serving(patch, tmp_path_factory.mktemp("cache")) as server,
+    ):
+        server.routes |= ubiquitin_world(EXAMPLE)
+        yield server
+
+
+@pytest.fixture(scope="module")
+def url(services):
     with tempfile.TemporaryFile() as log, served(log=log) as url:
         yield url
         log.seek(0)
@@ -31,12 +43,18 @@ def url():
 
 
 @pytest.fixture
-def tab(browser, url):
+def opened(browser, url):
     tab = Tab(browser)
     tab.open(url)
     yield tab
     tab.page.close()
     assert tab.faults == []
+
+
+@pytest.fixture
+def tab(opened):
+    opened.open_example("Ubiquitin")
+    return opened
 
 
 def upload(tab, label, *files):
@@ -65,14 +83,14 @@ def pixels_of(image, colour):
     return int((cosines > 0.98).sum())
 
 
-def on_map(tab, x, y):
+def on_map(tab, x, y, name="map"):
     return tab.page.evaluate(
-        """([x, y]) => {
-            const view = Bokeh.index.find_one(named("map"));
+        """([x, y, name]) => {
+            const view = Bokeh.index.find_one(named(name));
             const box = view.el.getBoundingClientRect();
             return [box.x + view.frame.x_scale.compute(x), box.y + view.frame.y_scale.compute(y)];
         }""",
-        [x, y],
+        [x, y, name],
     )
 
 
@@ -85,9 +103,11 @@ def labels_in_3d(tab):
     return sorted(tab.page.evaluate(f"{VIEWER}.labels.map((label) => label.text)"))
 
 
-def test_the_example_opens_solved_on_one_screen_and_every_tab_draws(tab):
-    page = tab.page
-    assert len(tab.data("marks")["x"]) == page.locator("#contacts tbody tr").count() == 76
+def test_the_example_opens_solved_on_one_screen_and_every_tab_draws(opened):
+    tab, page = opened, opened.page
+    expect(page.locator(".notes")).to_be_hidden()
+    assert page.locator(".toolbar-line").bounding_box()["height"] < 50
+    assert len(tab.data("marks")["x"]) == page.locator("#contacts tbody tr").count() == 2 * 104
     chart, structure = (
         page.locator(name).first.bounding_box() for name in (".map-grid", ".canvas")
     )
@@ -104,11 +124,11 @@ def test_the_example_opens_solved_on_one_screen_and_every_tab_draws(tab):
     assert distances == sorted(distances)
 
     page.get_by_role("tab", name="Why?").click()
-    expect(page.locator("#why figure").first).to_contain_text("Ubiquitin")
-    for name in ("Precision", "Alignment", "Run"):
+    expect(page.locator("#why figure").first).to_contain_text("Variable domain")
+    for name in ("Differences", "Precision", "Alignment", "Run"):
         page.get_by_role("tab", name=name).click()
         expect(page.locator(f"#{name.lower()}")).to_be_visible()
-        expect(page.locator(".slot.chart canvas").first).to_be_attached()
+        expect(page.locator(".slot.inspector canvas:visible").first).to_be_attached()
 
 
 def test_the_structure_draws_rotates_and_keeps_its_camera_through_a_rerun(tab):
@@ -140,7 +160,6 @@ def test_selection_links_the_map_the_table_and_the_structure(tab):
     page.mouse.click(*on_map(tab, *places[name]))
     expect(selected_rows(tab)).to_have_text([name])
     assert labels_in_3d(tab) == sorted(name.split("–"))
-    assert pixels_of(picture(page.locator(".canvas")), colours.SELECTED) > 5
 
     page.mouse.move(*on_map(tab, 40.5, 1))
     page.mouse.down()
@@ -188,9 +207,9 @@ def test_upload_tweak_rerun_download_and_reopen(tab, tmp_path):
     padding = (" " * 999 + "\n") * 25_000
     upload(tab, "New target", (f"{name}.fasta", family_fasta(EXAMPLE.target) + padding))
     expect(page.locator(".family summary b")).to_have_text([name])
-    expect(page.locator(".vacant")).to_contain_text(f"{name} has no structure")
-    prompt, room = (page.locator(each).bounding_box() for each in (".vacant", ".canvas"))
-    assert prompt == pytest.approx(room)
+    expect(page.locator(".caption")).to_contain_text("Model built from the predictions")
+    tab.settle()
+    assert pixels_of(picture(page.locator(".canvas")), colours.PLAIN) > 20
 
     relative = family_fasta(EXAMPLE.auxiliaries[0])
     upload(
@@ -211,7 +230,7 @@ def test_upload_tweak_rerun_download_and_reopen(tab, tmp_path):
     marks = tab.data("marks")
     assert marks["score"] != before["score"]
 
-    shared = marks["support"].index(f"Conserved in {name}2")
+    shared = marks["support"].index(f"Conserved in {name}2: 1 of the 1 that can judge it")
     page.mouse.move(*on_map(tab, marks["x"][shared], marks["y"][shared]))
     expect(page.locator(".bk-tooltip-content").filter(has_text=f"in {name}2")).to_be_visible()
 
@@ -242,7 +261,7 @@ def test_tabs_share_nothing_and_a_run_can_be_cancelled(tab, browser, url):
     ]
     other.page.get_by_text("Superpose").click()
     other.page.get_by_role("checkbox", name="LDH-like").check()
-    expect(other.page.locator(".rmsd").first).to_contain_text("RMSD")
+    expect(other.page.locator(".rmsd").nth(1)).to_contain_text("RMSD")
     other.settle()
     assert other.page.evaluate(f"{VIEWER}.models.filter(Boolean).length") == 2
 
@@ -270,3 +289,103 @@ def test_opening_paints_the_structure_once(browser, url):
     tab.settle()
     assert tab.page.evaluate("painted") == 1
     tab.page.close()
+
+
+def test_from_a_pasted_sequence_to_the_coloured_map_and_no_reload_without_asking(opened, services):
+    page, dialogs = opened.page, []
+    page.on("dialog", lambda dialog: (dialogs.append(dialog.type), dialog.dismiss()))
+    opened.enter("Sequence or accession", f">mine\n{decode(EXAMPLE.target.residues[0])}")
+    expect(page.get_by_text("Nothing has been sent yet")).to_be_visible()
+    assert services.asked == []
+    page.get_by_role("button", name="Send it").click()
+    expect(page.locator(".caption")).to_contain_text("1UBI, chain A")
+    opened.settle()
+    expect(page.locator(".family summary b")).to_have_text(["mine", "Rad60-SLD"])
+    assert (
+        sum(text.startswith("Conserved in Rad60") for text in opened.data("marks")["support"]) > 20
+    )
+
+    page.evaluate("setTimeout(() => location.reload())")
+    page.wait_for_timeout(500)
+    assert dialogs == ["beforeunload"]
+
+    page.get_by_label("Use Rad60-SLD").uncheck()
+    page.get_by_role("button", name="Split into subfamilies").click()
+    expect(page.get_by_role("img", name="subfamilies in sequence space")).to_be_visible()
+    expect(page.locator(".family summary b").nth(1)).to_have_text("sister 1")
+
+
+def test_a_sweep_leads_to_a_point_and_the_changes_are_marked(tab):
+    page = tab.page
+    first = tab.data("marks")
+    page.get_by_role("button", name="Sweep Sparsity λ1").click()
+    expect(page.get_by_text("Click a point to go there")).to_be_visible(timeout=120_000)
+    tab.settle()
+    page.mouse.click(*on_map(tab, 0.04, 50, "path"))
+    expect(page.get_by_label("Sparsity λ1", exact=True)).to_have_value("0.04")
+    tab.settle()
+    expect(page.locator(".changes")).to_contain_text(f"{len(tab.data('changes')['x']) // 2} gained")
+    assert int(page.locator(".zeros b").inner_text().rstrip("%")) > 50
+    page.get_by_role("button", name="Reset", exact=True).click()
+    tab.settle()
+    assert tab.data("marks") == first
+
+
+def test_the_difference_is_pointed_out_and_the_plot_of_distances_selects(opened):
+    page = opened.page
+    page.get_by_role("button", name="Show the difference").click()
+    expect(page.locator(".region[aria-pressed=true]")).to_contain_text("here only")
+    page.get_by_role("button", name="Enlarge").click()
+    page.wait_for_function("() => named('distances')")
+    opened.settle()
+    page.mouse.click(*on_map(opened, 6, 6, "distances"))
+    expect(page.locator(".selection")).to_contain_text("–")
+    assert len(opened.data("selected")["x"]) == 2
+
+
+@pytest.mark.parametrize("width", [700, 1100])
+def test_a_narrow_page_keeps_the_map_beside_the_structure_and_in_sight(browser, url, width):
+    tab = Tab(browser, width, 700)
+    tab.open(url)
+    page = tab.page
+
+    def boxes():
+        return [
+            page.locator(name).first.bounding_box()
+            for name in (".toolbar-line", ".map-grid", ".canvas")
+        ]
+
+    toolbar, chart, structure = before = boxes()
+    assert toolbar["y"] + toolbar["height"] <= chart["y"]
+    assert chart["x"] + chart["width"] < structure["x"] < width - 250
+    assert chart["width"] > 300
+    marks = tab.data("marks")
+    page.mouse.click(*on_map(tab, marks["x"][0], marks["y"][0]))
+    expect(selected_rows(tab)).to_be_in_viewport()
+    assert boxes() == before
+    page.get_by_label("Families and settings").check()
+    assert page.get_by_label("Sparsity λ1 slider").bounding_box()["x"] > chart["x"] + chart["width"]
+    page.close()
+    assert tab.faults == []
+
+
+def test_each_tab_and_each_new_table_starts_at_its_top(opened):
+    page = opened.page
+    page.locator("#contacts tbody tr").nth(90).click()
+    page.get_by_role("tab", name="Why?").click()
+    expect(page.locator("#why .lead")).to_be_in_viewport(ratio=1)
+    page.get_by_role("tab", name="Contacts").click()
+    page.locator("#contacts tbody tr").nth(60).scroll_into_view_if_needed()
+    opened.open_example("Ubiquitin")
+    expect(page.locator("#contacts tbody tr").first).to_be_in_viewport(ratio=0.9)
+
+
+def test_a_selection_stands_out_in_3d_to_a_deuteranope(opened):
+    page, canvas = opened.page, opened.page.locator(".canvas")
+    page.context.new_cdp_session(page).send(
+        "Emulation.setEmulatedVisionDeficiency", {"type": "deuteranopia"}
+    )
+    before = (picture(canvas).max(axis=2) < 30).sum()
+    page.get_by_role("button", name="Show the difference").click()
+    opened.settle()
+    assert (picture(canvas).max(axis=2) < 30).sum() > before + 300

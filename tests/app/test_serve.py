@@ -2,9 +2,11 @@
 
 import socket
 import time
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
 
 import psutil
-from browser import PATIENCE, Tab, served
+from browser import COINDCA_SERVE, PATIENCE, Tab, served
 from click.testing import CliRunner
 from playwright.sync_api import expect
 
@@ -57,3 +59,20 @@ def test_a_missing_library_stops_it_from_starting(tmp_path):
     outcome = CliRunner().invoke(main, ["serve", "--library", str(tmp_path / "none")])
     assert outcome.exit_code == 1
     assert "no such library file" in outcome.output
+
+
+def test_it_answers_only_under_the_names_that_it_was_given():
+    with served((*COINDCA_SERVE, "--allow-origin", "lab.example")) as url:
+        port = urlsplit(url).port
+
+        def status(host, path):
+            connection = HTTPConnection("127.0.0.1", port)
+            connection.request("GET", path, headers={"Host": f"{host}:{port}"})
+            return connection.getresponse().status
+
+        script = "/static/js/bokeh.min.js"
+        assert [status(host, script) for host in ("localhost", "127.0.0.1", "LAB.example")] == [
+            200
+        ] * 3
+        for host in ("other.example", "localhost.other.example", "xlab.example"):
+            assert [status(host, path) for path in ("/", "/ws", script)] == [403] * 3

@@ -11,14 +11,15 @@ import click
 import gemmi
 import pytest
 from click.testing import CliRunner
+from services import reply, serving, ubiquitin_world
 
 from coindca_core import Family, build_library, format_contacts, load_example, predict
 from coindca_core.cli import main
 from coindca_core.inference.catalogue import METHODS
 from coindca_core.inference.parameters import SETTINGS
 from coindca_core.protein.alphabet import decode
-from coindca_core.sources.remote.download_cache import cache_path
 
+UBIQUITIN = load_example("ubiquitin")
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
 EACH_PAGE = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -64,8 +65,8 @@ def files(tmp_path_factory):
         "Pfam-A.full.gz": stockholm(relative) + stockholm(mdh),
         "1ubi.pdb": example.structure.text,
         "1mld.cif": mmcif(example.auxiliary_structures[1]),
-        "query.fasta": f">query\n{decode(target.residues[0])}\n",
-        "swissprot.fasta": fasta(mdh).replace("-", ""),
+        "query.fasta": f">query\n{decode(UBIQUITIN.target.residues[0])}\n",
+        "swissprot.fasta": fasta(UBIQUITIN.auxiliaries[0]).replace("-", ""),
         "families.csv": manifest[1].replace("    ", ""),
     }
     for name, text in texts.items():
@@ -80,18 +81,14 @@ def files(tmp_path_factory):
 
 @pytest.fixture
 def sandbox(files, tmp_path, monkeypatch):
-    """A copy of `files` to work in, with the manual's accessions already fetched."""
+    """A copy of `files` to work in, and a stand-in for the services."""
     monkeypatch.chdir(shutil.copytree(files, tmp_path / "work"))
-    monkeypatch.setenv("COINDCA_CACHE", str(tmp_path / "cache"))
-    for service in ("INTERPRO", "RCSB", "ALPHAFOLD"):
-        monkeypatch.setenv(f"COINDCA_{service}_URL", "none:")  # refused without a connection
-    cache_path("").mkdir(parents=True)
-    for name in ("PF00240.sto.gz", "PF00056.sto.gz"):
-        cache_path(name).write_bytes(gzip.compress(Path("relative.sto").read_bytes()))
-    for name in ("1UBI.cif.gz", "AF-P0CG48.cif.gz"):
-        shutil.copy("1ubi.cif.gz", cache_path(name))
-    cache_path("PF00056.clan.json").write_text("[]")
     Path("DIR").mkdir()
+    with serving(monkeypatch, tmp_path / "cache") as server:
+        server.routes |= ubiquitin_world(UBIQUITIN)
+        model = {"uniprotAccession": "P0CG48", "cifUrl": f"{server.url}/rcsb/download/1ubi.cif.gz"}
+        server.routes["/alphafold/prediction/P0CG48"] = [reply([model])]
+        yield
 
 
 @EACH_PAGE

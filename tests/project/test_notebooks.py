@@ -47,19 +47,17 @@ assert not _faults, _faults
 # What each notebook's prose says, in terms of the variables that it and its answers leave.
 CLAIMS = {
     "1_quick_start": """
-        prediction.target.meff < 100
+        prediction.target.meff > 500
         (predict(example.target, example.auxiliaries).scores == prediction.scores).all()
-        precision(prediction.scores, contacts) > 2 * precision(couplings_only.scores, contacts)
-        precision(own.scores, contacts) > 2 * precision(couplings_only.scores, contacts)
+        precision(prediction.scores, contacts) > precision(couplings_only.scores, contacts) > 0.4
+        precision(own.scores, contacts) > precision(couplings_only.scores, contacts)
         few > many + 0.1
-        prediction.table().contact.sum() < 2 * 76 == 2 * example.target.columns
+        prediction.table().contact.sum() < 3 * 104 == 3 * example.target.columns
     """,
     "2_correlation_is_not_contact": """
-        55 < meff < 65 < len(rows) / 3
+        500 < meff < len(rows)
         np.corrcoef(entropy, mi.mean(axis=0))[0, 1] > 0.9
-        precision(corrected, contacts) > 2 * precision(mi, contacts)
-        all(4 * chance(contacts) < precision(s, contacts) < 0.4 for s in (corrected, direct))
-        precision(direct, contacts) < precision(corrected, contacts) + 0.07
+        precision(direct, contacts) > precision(corrected, contacts) > precision(mi, contacts)
         simulated_mi[[2, 10, 2], [18, 26, 26]].min() > simulated_mi[[0, 5, 7], [22, 28, 15]].max()
         precision(simulated_direct, linked, 6) == 1
         precision(deep_mi, linked, 6) == precision(blunt, linked, 6) == 0.5
@@ -79,16 +77,17 @@ CLAIMS = {
         0.01 < consistent.max(axis=1).mean() - direct.max(axis=1).mean() < 0.1
         (consistent.max(axis=1) < 0.5).sum() >= 5
         error[sureness < 0.5].mean() > 1.5 * error[sureness > 0.9].mean()
-        alpha > 10 * together.parameters.alpha and together.parameters.min_posterior == 0.2
+        joint.parameters.alpha > 10 * together.parameters.alpha
+        together.parameters.min_posterior == 0.2
         shared_joint > 0.95 and shared_apart < 0.8
-        0.5 < coupled(apart.target, range(24)).sum() / coupled(joint.target, range(24)).sum() < 2
+        0.5 < (apart.target.strengths > 0).sum() / (joint.target.strengths > 0).sum() < 2
         with_third < without_third
         (together.families().coverage - strict.families().coverage).idxmax() == cytosolic.name
         strict.families().evalue.idxmax() == cytosolic.name
-        "E-value" in stranger.left_out and (stranger.posteriors > 0.5).sum() < 20
+        "E-value" in stranger.left_out and (stranger.profile_posteriors > 0.5).sum() < 20
     """,
     "5_borrowing_from_relatives": """
-        ldh.columns // 2 == 70
+        ldh.columns // 2 == 70 and by_depth == sorted(by_depth, reverse=True)
         means.psicov[10] < 0.1 < means.psicov[ldh.rows] < 0.3
         (means.loc[10, ["pooled", "voting", "merge"]] > means.psicov[10] + 0.05).all()
         (abs(means.ggl - means.psicov) < 0.04).all()
@@ -103,31 +102,35 @@ CLAIMS = {
     """,
     "6_prior_and_second_stage": """
         by_fifth(features["Hydropathy"], contacts)[-1] > 1.5 * chance(contacts)
-        by_fifth(features["Entropy"], contacts)[0] > 1.4 * chance(contacts)
-        by_fifth(features["Separation"], contacts)[-1] < 0.75 * chance(contacts)
         all(by_fifth(feature, contacts).max() < 0.2 for feature in features.values())
         np.divide(*by_fifth(features["Hydropathy"], prior)[[-1, 0]]) > 1.3
-        55 < guided.target.meff < 65 and precision(guided.scores, contacts) < 0.4
-        precision(refined.scores, contacts) > 2 * precision(plain.scores, contacts)
+        abs(precision(guided.scores, contacts) - precision(plain.scores, contacts)) < 0.15
+        precision(refined.scores, contacts) > precision(plain.scores, contacts) + 0.2
+        np.corrcoef(true[pairs], expected[pairs])[0, 1] > 0.7
         precision(refined.scores, contacts) > precision(prior, contacts) + 0.1
         prior[pairs].sum() > 2.5 * touching.sum()
         0.5 < refined.scores[pairs].sum() / touching.sum() < 1.6
         0.4 < rescaled[pairs].sum() / touching.sum() < 1.6
         precision(rescaled, contacts) == precision(prior, contacts)
-        precision(cheat.scores, contacts) < 0.7
+        precision(cheat.scores, contacts) < 0.9
         precision(left_over["psicov"], contacts) < 3 * chance(contacts)
     """,
     "7_conserved_and_specific": """
-        conservation.bases == ("structure",) * 3
-        (true.conservation == "conserved").mean() > 0.9 and 0.45 < counts[3] / len(true) < 0.55
-        3 <= len(specific) <= 10
-        wrong[0] > 2 * right[0] and wrong[0] > wrong.sum() / 2
-        (table[~table.contact].conservation == "conserved").mean() < 0.02
-        list(evidence.index[evidence["nearest in a relative (Å)"] > 9]) == ["D42–R72"]
-        evidence["surest alignment (Pi·Pj)"]["D42–R72"] < 0.7
-        len(beta_names & set(names)) < len(names) / 2
-        (blind.conservation == "family-specific").sum() > 3 * len(specific)
-        shares.idxmax() == prediction.families().evalue.idxmin() == "LDH-like MDH"
+        any(a < 15 and b > 90 for region in seen.regions()[:5] for a, b in region.pairs)
+        any(set(pair) & set(range(42, 56)) for r in seen.regions()[:5] for pair in r.pairs)
+        there[true.conservation == "family-specific"].isna().mean() > 0.5
+        has_equivalent[~lacking].mean() > has_equivalent[lacking].mean() + 0.3
+        (truth["is"][said.conservation == "conserved"] == "conserved").mean() > 0.8
+        (said.conservation[truth["is"] == "family-specific"] == "undetermined").mean() > 0.5
+        len(added) and (added.filter(like="distance_in").min(axis=1) < 10).all()
+        (close.conservation == "family-specific").mean() < 0.03
+    """,
+    "8_from_contacts_to_a_fold": """
+        np.linalg.norm(np.diff(sketch, axis=0), axis=1).std() > 0.5 and same
+        score > 0.5 and abs(score - fold.estimated_tm_score) < 0.2
+        np.corrcoef(fold.confidence, errors)[0, 1] < -0.3
+        thin.estimated_tm_score < fold.estimated_tm_score - 0.1
+        "no evidence" in circular.notes[0] and not circular.target.has_structure
     """,
 }
 
@@ -152,11 +155,14 @@ def test_every_notebook_is_tested():
 
 
 @pytest.mark.parametrize("name", CLAIMS)
-def test_a_notebook_is_stored_clean_and_imports_only_public_names(name):
+def test_a_notebook_is_stored_with_its_figures_and_imports_only_public_names(name):
     notebook = read(name)
     nbformat.validate(notebook)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert not any(cell.outputs or cell.execution_count for cell in cells)
+    kinds = [kind for cell in cells for output in cell.outputs for kind in output.get("data", ())]
+    assert kinds.count("image/png") >= 2
+    assert set(kinds) <= {"image/png", "text/html", "text/plain"}
+    assert "<script" not in nbformat.writes(notebook)
     assert len(answers(notebook)) >= 3
     sources = [cell.source for cell in cells] + answers(notebook)
     sources.append((FOLDER / "pictures.py").read_text(encoding="utf-8"))

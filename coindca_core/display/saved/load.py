@@ -168,6 +168,7 @@ def _member(record: _Record, entry: FamilyInput, norm: str) -> Any:
     if "column_map" in record:
         parts["column_map"] = _make(ColumnMap, record["column_map"])
         parts["profile_map"] = _make(ColumnMap, record.get("profile_map", record["column_map"]))
+        parts["profile_posteriors"] = record.get("profile_posteriors", record["posteriors"])
     if shape := record.get("shape"):
         parts["_shape"] = Shape(Distogram(shape["distogram"]), shape["torsions"])
     if parts["_precision"] and "strengths" not in record:

@@ -134,7 +134,9 @@ def _member(member: Member) -> _Record:
         "mapping": member.structure and _mapping(member.structure),
     }
     if isinstance(member, Auxiliary):
-        record |= _pick(member, "evalue", "posteriors", "coverage", "left_out", "is_given")
+        record |= _pick(
+            member, "evalue", "posteriors", "profile_posteriors", "coverage", "left_out", "is_given"
+        )
         for name in ("column_map", "profile_map"):
             record[name] = _pick(getattr(member, name), "partners", "posteriors")
     return record
