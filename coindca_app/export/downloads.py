@@ -36,9 +36,13 @@ class Snapshot:
     def of(cls, store: Store) -> Snapshot:
         """Of a store as it is now. Models of an earlier run that still stand in are left out."""
         result, pinned, overlay = store.result, store.pinned, store.overlay
-        earlier = pinned and SavedAnalysis(pinned.inputs, pinned.prediction)
+        earlier = SavedAnalysis(pinned.inputs, pinned.prediction) if pinned else None
         saved = SavedAnalysis(
-            result.inputs, result.prediction, store.display, earlier, overlay and overlay.file
+            result.inputs,
+            result.prediction,
+            store.display,
+            earlier,
+            overlay.file if overlay else None,
         )
         return cls(
             result, replace(store.shown, folds=result.prediction.folds), store.triangle, saved

@@ -41,7 +41,7 @@ class Relatives:
     @property
     def library(self) -> Library | None:
         """The library that the page was started with, or was given since."""
-        return self._path and Library(self._path)
+        return Library(self._path) if self._path else None
 
     def list_clan(self, accession: str) -> None:
         """Offer the other families in a Pfam family's clan."""

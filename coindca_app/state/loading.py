@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from coindca_app.state.runs import Notice, Result
-from coindca_app.state.store import Overlay, Store
+from coindca_app.state.store import ContactOverlay, Store
 from coindca_core import Family, InputError, Structure, load_example, read_family, read_structure
 from coindca_core.alignment import ColumnMap
 from coindca_core.display.saved import FamilyInput, File, Inputs, SavedAnalysis, read_analysis
@@ -49,11 +49,12 @@ def open_example(store: Store, name: str) -> None:
 def open_saved(store: Store, file: File) -> None:
     """Replace everything with a saved analysis, without running it again."""
 
-    def read() -> tuple[SavedAnalysis, Overlay | None]:
+    def read() -> tuple[SavedAnalysis, ContactOverlay | None]:
         saved = read_analysis(file.open())
-        return saved, saved.overlay and _read_overlay(saved.overlay, saved.prediction.target.family)
+        target = saved.prediction.target.family
+        return saved, _read_overlay(saved.overlay, target) if saved.overlay else None
 
-    def restore(opened: tuple[SavedAnalysis, Overlay | None]) -> None:
+    def restore(opened: tuple[SavedAnalysis, ContactOverlay | None]) -> None:
         saved, overlay = opened
         store.restore(Result(saved.inputs, saved.prediction))
         pinned = saved.pinned and Result(saved.pinned.inputs, saved.pinned.prediction)
@@ -191,7 +192,7 @@ def load_overlay(store: Store, file: File) -> None:
         raise InputError("There is no prediction yet to compare with. Run first.")
     target = store.result.prediction.target.family
 
-    def show(overlay: Overlay) -> None:
+    def show(overlay: ContactOverlay) -> None:
         if _is_still_target(store, target, file):
             store.overlay = overlay
             store.show(triangle="overlay")
@@ -214,8 +215,8 @@ def source_file(entry: FamilyInput) -> File:
     return entry.file or File(f"{entry.family.name}.fasta", family_fasta(entry.family).encode())
 
 
-def _read_overlay(file: File, target: Family) -> Overlay:
-    return Overlay(file, read_contacts(file.open(), target))
+def _read_overlay(file: File, target: Family) -> ContactOverlay:
+    return ContactOverlay(file, read_contacts(file.open(), target))
 
 
 def _is_still_target(store: Store, family: Family, file: File) -> bool:

@@ -10,7 +10,7 @@ from typing import Any, cast
 
 import param
 
-from coindca_app.state.worker import Dispatch, Job
+from coindca_app.state.worker import Dispatch, LatestWork
 from coindca_core import Analysis, InputError, Parameters, Prediction, Progress
 from coindca_core.display.saved import File, Inputs
 from coindca_core.inference.catalogue import METHODS
@@ -71,7 +71,7 @@ class Runs(param.Parameterized):
     inputs = param.ClassSelector(class_=Inputs, default=Inputs(()), instantiate=False)
     parameters = param.ClassSelector(class_=Parameters, default=Parameters(), instantiate=False)
     automatic = param.Boolean(True, doc="Whether every change starts a run.")
-    result = param.ClassSelector(class_=Result, doc="The last good one.")
+    result: Any = param.ClassSelector(class_=Result, doc="The last good one.")
     progress = param.ClassSelector(class_=Progress, doc="Of the run under way, if there is one.")
     couplings = param.Array(None, doc="Those of the run under way, once its solve has ended.")
     gaps = sequence("The duality gaps of the solve under way, or the last one.")
@@ -79,7 +79,7 @@ class Runs(param.Parameterized):
 
     def __init__(self, find_dispatch: Callable[[], Dispatch]) -> None:
         super().__init__()
-        self._job = Job(find_dispatch)
+        self._job = LatestWork(find_dispatch)
         self._analysis = Analysis()
         self._at_defaults: Result | None = None
 

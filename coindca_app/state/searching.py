@@ -11,7 +11,7 @@ import param
 from coindca_app.state import loading
 from coindca_app.state.runs import Notice, sequence, without_flags
 from coindca_app.state.store import Store
-from coindca_app.state.worker import Dispatch, Job
+from coindca_app.state.worker import Dispatch, LatestWork
 from coindca_core import Found, InputError
 from coindca_core.display.saved import FamilyInput, File
 from coindca_core.protein.numbering import Reference
@@ -31,7 +31,7 @@ class Searcher(param.Parameterized):
 
     def __init__(self, store: Store, search: Search) -> None:
         super().__init__(search=search)
-        self._store, self._job = store, Job(store.find_dispatch)
+        self._store, self._job = store, LatestWork(store.find_dispatch)
         self._query: str | Protein = ""
         self._answers: dict[str, Any] = {}
         self._found: Found | None = None
@@ -55,7 +55,9 @@ class Searcher(param.Parameterized):
 
         self.param.update(stage="Starting", question=None, notes=())
         self._job.cancel()
-        self._job = Job(self._store.find_dispatch)  # A silent server must not hold up the next.
+        self._job = LatestWork(
+            self._store.find_dispatch
+        )  # A silent server must not hold up the next.
         self._job.start(work, lambda p: setattr(self, "stage", p.stage), self.stop, self._fail)
 
     def stop(self, *_: object) -> None:
@@ -73,7 +75,7 @@ class Searcher(param.Parameterized):
     def _take(self, found: Found) -> None:
         store, earlier, self._found = self._store, self._found, found
         if earlier is None:
-            query = found.target.reference and _as_file(found.target.reference)
+            query = _as_file(found.target.reference) if found.target.reference else None
             loading.set_target(store, FamilyInput(found.target, found.structure, query=query))
         else:
             store.inputs = replace(store.inputs, families=self._merged(earlier, found))

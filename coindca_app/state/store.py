@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import param
 
-from coindca_app.state.building import Builder
+from coindca_app.state.builder import Builder
 from coindca_app.state.runs import Notice, Result, Runs, sequence
 from coindca_app.state.worker import Dispatch, Worker, usual_dispatch
 from coindca_core import Prediction
@@ -37,7 +37,7 @@ class Selection:
 
 
 @dataclass(frozen=True)
-class Overlay:
+class ContactOverlay:
     """Another predictor's `contacts` for the same target, and their `file`."""
 
     file: File
@@ -55,14 +55,19 @@ class Store(Runs):
         class_=Display, default=Display(triangle="couplings"), instantiate=False
     )
     selection = param.ClassSelector(class_=Selection, default=Selection(), instantiate=False)
-    prediction = param.ClassSelector(
+    # These three are None only until the first result, before which no view reads them.
+    prediction: Any = param.ClassSelector(
         class_=Prediction, doc="The result, for the display's contact."
     )
-    shown = param.ClassSelector(class_=Shown, doc="It, under as much of the display as applies.")
-    triangle = param.ClassSelector(class_=Triangle, doc="What the map shows below its diagonal.")
+    shown: Any = param.ClassSelector(
+        class_=Shown, doc="It, under as much of the display as applies."
+    )
+    triangle: Any = param.ClassSelector(
+        class_=Triangle, doc="What the map shows below its diagonal."
+    )
     previous = param.ClassSelector(class_=Prediction, doc="The run before, of the same target.")
     pinned = param.ClassSelector(class_=Result, doc="An earlier run of the same target.")
-    overlay = param.ClassSelector(class_=Overlay)
+    overlay = param.ClassSelector(class_=ContactOverlay)
     prior_numbering = param.String(doc="What the numbers in the user's prior were taken to count.")
     tab = param.String("contacts", doc="The inspector's open tab.")
     tasks = sequence("What is being read or written in the background.")

@@ -9,7 +9,7 @@ import param
 
 from coindca_app.state.runs import Notice, sequence
 from coindca_app.state.store import Store
-from coindca_app.state.worker import Dispatch, Job
+from coindca_app.state.worker import Dispatch, LatestWork
 from coindca_core import Parameters, Prediction
 from coindca_core.prediction.sweeps import Point, sweep
 from coindca_core.support.progress import Monitor
@@ -24,7 +24,7 @@ class Sweeper(param.Parameterized):
 
     def __init__(self, store: Store) -> None:
         super().__init__()
-        self._store, self._job = store, Job(store.find_dispatch)
+        self._store, self._job = store, LatestWork(store.find_dispatch)
         self._subject: object = None
         store.param.watch(self._check, ["inputs", "parameters", "display"])
         store.on_close.append(self._job.cancel)

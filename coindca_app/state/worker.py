@@ -114,7 +114,7 @@ class Worker:
                     return
 
 
-class Job:
+class LatestWork:
     """One kind of work, of which only the latest is wanted. An earlier one falls silent."""
 
     def __init__(self, find_dispatch: Callable[[], Dispatch]) -> None:

@@ -135,7 +135,12 @@ def path(sweeper: Sweeper, store: Store) -> pn.pane.HoloViews:
 
     streams = [hv.streams.Params(sweeper, ["points"]), hv.streams.Params(store, ["parameters"])]
     ticks = [(10.0**n, f"1e{n}" if n < -2 else f"{10.0**n:g}") for n in range(-5, 1)]
-    frame = {"logx": True, "xlim": (low / 1.4, high * 1.4), "ylim": (-4, 104), "xticks": ticks}
+    frame: dict[str, Any] = {
+        "logx": True,
+        "xlim": (low / 1.4, high * 1.4),
+        "ylim": (-4, 104),
+        "xticks": ticks,
+    }
     return _pane(hv.DynamicMap(lines, streams=streams), 200, pick, name="path", **frame, **_LEGEND)
 
 

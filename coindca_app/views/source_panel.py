@@ -78,7 +78,8 @@ class Sources(View):
         if kind == "overlay":
             self.store.overlay = None
         else:
-            self.store.inputs = replace(self.store.inputs, **{kind: None})
+            without: dict[str, Any] = {kind: None}
+            self.store.inputs = replace(self.store.inputs, **without)
 
 
 def _dots(split: Split) -> list[tuple[float, float, int]]:

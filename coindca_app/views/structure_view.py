@@ -90,7 +90,7 @@ class StructureView(View):
         residues = {index for pair in selection.pairs for index in pair} | {selection.residue}
         self.molecule.selection = {
             "pairs": list(map(list, selection.pairs)),
-            "residues": sorted(residues - {None}),
+            "residues": sorted(index for index in residues if index is not None),
         }
 
     def _pick(self, picked: dict[str, Any]) -> None:

@@ -165,7 +165,8 @@ def _closeness(point: Floats, other: Floats, transform: Floats, scale: float) ->
 def _best_fit(moving: Floats, fixed: Floats, scale: float, parts: int) -> tuple[float, Floats]:
     """The greatest summed closeness, by reweighting from the whole and from each of its `parts`."""
     count = len(fixed)
-    best, best_transform = -1.0, np.eye(4)
+    best = -1.0
+    best_transform: Floats = np.eye(4)
     for part in range(parts + 1):
         weights = np.full(count, 1e-6)
         for point in range(count):

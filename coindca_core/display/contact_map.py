@@ -89,7 +89,7 @@ class Axis:
         place = round(coordinate) - self.origin
         return self.numbers[place] if 0 <= place < len(self.numbers) else ""
 
-    def crop(self, matrix: Floats) -> Floats:
+    def crop(self, matrix: Floats | Bools) -> Floats:
         """The part of a matrix over all columns that the map covers; NaN between the columns."""
         return spread(spread(matrix.astype(float), self.indices).T, self.indices).T
 

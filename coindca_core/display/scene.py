@@ -173,7 +173,7 @@ def scene_residues(shown: Shown) -> dict[int, Residue]:
 
 def scene_links(shown: Shown) -> list[Link]:
     """A rod for each contact shown whose residues are resolved: thin and dashed if it is wrong."""
-    placed = np.isfinite(scene_structure(shown).ca).all(axis=1)
+    placed = np.isfinite(scene_structure(shown).ca)
     return [_link(mark, shown) for mark in shown.marks if placed[list(mark.pair)].all()]
 
 
@@ -207,7 +207,7 @@ def _domain(structure: MappedStructure) -> dict[str, Any]:
 
 def _trace(copy: Copy, structure: MappedStructure) -> str:
     """A copy's Cα atoms as PDB text, numbered like the structure's own."""
-    lines = []
+    lines: list[str] = []
     for point, number in zip(copy.ca, structure.numbers, strict=True):
         if number and np.isfinite(point).all():
             plain = number.rstrip(ascii_letters)

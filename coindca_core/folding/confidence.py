@@ -23,7 +23,7 @@ def lddt(model: Floats, truth: Floats) -> Floats:
     errors = np.abs(apart(model, model) - true)
     kept = np.mean([errors < tolerance for tolerance in _TOLERANCES], axis=0)
     with np.errstate(invalid="ignore"):
-        return (kept * counted).sum(axis=1) / counted.sum(axis=1)
+        return np.sum(kept, axis=1, where=counted, dtype=float) / counted.sum(axis=1)
 
 
 @dataclass(frozen=True, eq=False)

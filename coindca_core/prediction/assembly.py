@@ -58,8 +58,8 @@ def assemble(
         target=members[0],
         auxiliaries=tuple(members[1:]),
         gaps=outcome.gaps,
-        _distogram=outcome.shapes and outcome.shapes.distogram,
-        _judge=outcome.shapes and outcome.shapes.judge,
+        _distogram=outcome.shapes.distogram if outcome.shapes else None,
+        _judge=outcome.shapes.judge if outcome.shapes else None,
     )
 
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from string import ascii_uppercase
+from typing import Any
 
 import numpy as np
 
@@ -104,7 +105,7 @@ class Fold:
     def mapped(self) -> MappedStructure:
         """The model over its family's columns, as pictures take a structure."""
 
-        def lay(values: object, missing: object) -> np.ndarray:
+        def lay(values: Any, missing: Any) -> np.ndarray:
             full = np.full((self.size, *np.shape(values)[1:]), missing)
             full[self.columns] = values
             return full

@@ -122,7 +122,7 @@ def map_structure(
     starts = [_boundary(before, after, family) for before, after in pairwise(used)]
     owners = np.searchsorted(starts, np.arange(family.columns), side="right")
 
-    def joined(values: list[Sequence[object]] | list[Floats] | list[Ints]) -> np.ndarray:
+    def joined(values: Sequence[Sequence[str] | np.ndarray]) -> np.ndarray:
         return np.array(values)[owners, np.arange(family.columns)]
 
     ca, cb = (joined([part.atoms()[atom] for part in used]) for atom in (0, 1))

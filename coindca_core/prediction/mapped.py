@@ -93,7 +93,7 @@ class MappedStructure:
 
     def to_copies(self, atom: str) -> Floats:
         """Copies × columns × columns: from each residue here to each residue of the copy."""
-        points = [each.ca if atom == "CA" else each.cb for each in (self, *self.copies)]
+        points = [getattr(each, atom.lower()) for each in (self, *self.copies)]
         distances = [apart(points[0], other) for other in points[1:]]
         return np.reshape(distances, (-1, len(self.ca), len(self.ca)))
 

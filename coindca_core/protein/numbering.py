@@ -173,7 +173,7 @@ class Numbering:
         inside = np.isin(np.arange(len(self.consensus)), self.chain)
         return np.outer(inside, inside) & (self.separations >= min_separation)
 
-    def expand(self, matrix: Floats, fill: float) -> Floats:
+    def expand(self, matrix: np.ndarray, fill: float) -> np.ndarray:
         """Spread a matrix over the kept columns to one over all, with `fill` for the dropped."""
         full = np.full((len(self.consensus),) * 2, fill, dtype=matrix.dtype)
         full[np.ix_(self.kept, self.kept)] = matrix

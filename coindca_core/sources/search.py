@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from threading import Event
-from typing import Any
 
 from coindca_core.inference.parameters import Parameters
 from coindca_core.io.alignments import LoneSequenceError, family_fasta, read_family
@@ -209,7 +208,7 @@ class Search:
             file = io.BytesIO(family_fasta(self.library.family(accession)).encode())
         else:
             file = fetch_family(accession, progress=monitor.progress, cancel=monitor.cancel)
-        family = read_family(file, query=part and _as_file(part))
+        family = read_family(file, query=_as_file(part) if part else None)
         return replace(family, accession=accession)
 
     def _relatives(self, target: Family, monitor: Monitor) -> Iterator[Family]:
@@ -259,7 +258,7 @@ def _fetch_best(accession: str, uniprot: str, monitor: Monitor) -> Structure | N
     return None
 
 
-def _as_file(part: Protein) -> Any:
+def _as_file(part: Protein) -> Source:
     return io.BytesIO(f">{part.name}/{part.start}-{part.end}\n{part.sequence}\n".encode())
 
 

@@ -80,10 +80,9 @@ def split_family(
     if count is not None and (groups is not None or count not in range(2, MOST_SUBFAMILIES + 1)):
         raise InputError(f"Give either groups, or from 2 to {MOST_SUBFAMILIES} subfamilies.")
     space, query = SequenceSpace.of(family), _query_row(family)
-    if groups is None:
-        labels, names, notes = space.cluster(count), None, []
-    else:
-        labels, names, notes = _given(family, groups, query)
+    labels, names, notes = (
+        (space.cluster(count), [], []) if groups is None else _given(family, groups, query)
+    )
     centres = {label: space.points[labels == label].mean(axis=0) for label in set(labels) - {-1}}
     own = centres.pop(labels[query])
     order = [labels[query], *sorted(centres, key=lambda n: -np.linalg.norm(centres[n] - own))]

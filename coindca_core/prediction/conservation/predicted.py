@@ -51,10 +51,9 @@ def judge_predicted(
     there = _there(auxiliary, atom)
     if auxiliary.has_structure:
         findings[_unseen(auxiliary, there) & (findings != Finding.DOUBTFUL)] = Finding.UNSEEN
-    shared, specific = outcomes[..., SHARED], outcomes[..., APART] + outcomes[..., LACKING]
-    return _verdicts(
-        auxiliary, findings, *(own.expand(p, np.nan) for p in (shared, specific)), there
-    )
+    shared = own.expand(outcomes[..., SHARED], np.nan)
+    specific = own.expand(outcomes[..., APART] + outcomes[..., LACKING], np.nan)
+    return _verdicts(auxiliary, findings, shared, specific, there)
 
 
 def judge_unpredicted(auxiliary: Auxiliary, contact: Contact) -> Verdicts:

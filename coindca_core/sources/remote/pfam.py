@@ -122,7 +122,8 @@ def family_structure(accession: str, monitor: Monitor, *, predicted: bool) -> st
 
 def listed(client: Client, path: str, read: Any, pages: int | None = None) -> list[Any]:
     """What `read` makes of each result in one of InterPro's lists, or in its first `pages`."""
-    url, results = INTERPRO.url(f"{path}{'&' if '?' in path else '?'}page_size=200"), []
+    url = INTERPRO.url(f"{path}{'&' if '?' in path else '?'}page_size=200")
+    results: list[Any] = []
     for number in range(1, _MAX_PAGES):
         try:
             with client.json(url) as page:

@@ -55,7 +55,7 @@ class Conditions:
     def forced(self) -> Arguments:
         """An unrelated family, which the user aligns column for column."""
         stranger = self.target.unrelated(self.family) if self.auxiliaries else None
-        return stranger and self._forcing(stranger, np.arange(self.family.columns))
+        return self._forcing(stranger, np.arange(self.family.columns)) if stranger else None
 
     def shuffled(self) -> Arguments:
         """Each column shuffled by itself, which keeps the profile and destroys covariation."""

@@ -144,13 +144,13 @@ def run_series(target: Target, series: Series) -> bytes:
             continue
         key = trial.method, trial.without_prior, condition
         if key not in done:
-            settings = {"method": trial.method} | ({"lambda2": 0} if trial.without_prior else {})
-            done[key] = analysis.predict(**arguments, **settings)
+            arguments |= {"lambda2": 0} if trial.without_prior else {}
+            done[key] = analysis.predict(**arguments, method=trial.method)
         prediction = done[key]
         scores[trial.name] = prediction.scores
         if prediction.has_distances:
             beta[trial.name] = prediction.with_contact("CB").scores
-        if trial.name == "refined":
+        if trial.name == "refined" and prediction.target.prior is not None:
             scores[FOREST], levels = prediction.target.prior, _plain_levels(prediction, target)
             if prediction.has_distances and not series.thin:
                 fold = prediction.fold()

@@ -74,7 +74,7 @@ def _align(
     if kind in ("own", "stranger"):
         return own.against(other).posteriors(matcher, rounds=3)
     if kind == "forced":
-        return np.eye(size, other_size, random.integers(-5, 6))
+        return np.eye(size, other_size, int(random.integers(-5, 6)))
     found = column_map(own.against(other).start, min_posterior=random.uniform(0.02, 0.4))
     partners = found.partners.copy()
     if kind == "shifted":

@@ -14,6 +14,7 @@ import torch
 
 from coindca_core.inference.learning.models import FITTED_FILE, NETWORK_FILES, PRIOR_FILE, Fitted
 from coindca_core.inference.learning.runtime import load_network
+from coindca_core.support.arrays import Ints
 from coindca_core.support.atomic import atomic_file
 from coindca_core.support.errors import InputError
 from coindca_core.support.provenance import code_digest
@@ -143,7 +144,7 @@ class Training:
         for name, group in corpus.groups.items():
             members.setdefault(group, []).append(corpus.file(name))
         calls = {files[0].stem: (files,) for files in members.values() if len(files) > 1}
-        pairs = {}
+        pairs: dict[tuple[str, str], Ints] = {}
         for file in self._each("kin", "Superposing relatives", find_kin, calls):
             pairs |= both_ways(load_record(file, Kin), corpus.families)
         return Company(corpus, pairs, self.work / "seen")

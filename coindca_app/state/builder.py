@@ -8,7 +8,7 @@ from contextlib import suppress
 import param
 
 from coindca_app.state.runs import Notice
-from coindca_app.state.worker import Dispatch, Job
+from coindca_app.state.worker import Dispatch, LatestWork
 from coindca_core import Fold, InputError, Prediction
 from coindca_core.display.marks import Shown
 from coindca_core.support.progress import Monitor
@@ -22,7 +22,7 @@ class Builder(param.Parameterized):
 
     def __init__(self, find_dispatch: Callable[[], Dispatch], on_built: Callable[[], None]) -> None:
         super().__init__()
-        self._job, self._on_built = Job(find_dispatch), on_built
+        self._job, self._on_built = LatestWork(find_dispatch), on_built
         self._asked: object = None
         self._latest: dict[str, tuple[object, Fold, Fold]] = {}
 
