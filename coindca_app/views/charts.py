@@ -64,7 +64,7 @@ def posteriors(target: Member, auxiliary: Auxiliary) -> pn.pane.HoloViews:
         "Posterior",
     )
     palette = colours.ramp(["#ffffff", *colours.LEVELS], 64)
-    style = {
+    style: dict[str, Any] = {
         "cmap": palette,
         "clim": (0, 1),
         "colorbar": True,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -46,6 +48,9 @@ class _Commands(click.Group):
         for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
             if getattr(sys, name) is None:  # Closed by the caller, as some schedulers do.
                 setattr(sys, name, Path(os.devnull).open(mode))  # noqa: SIM115
+        # Collecting garbage takes a good part of the time to load Numba, and to shut it down.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
         try:
             with relaying_messages():
                 return super().invoke(ctx)

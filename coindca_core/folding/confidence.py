@@ -23,7 +23,8 @@ def lddt(model: Floats, truth: Floats) -> Floats:
     errors = np.abs(apart(model, model) - true)
     kept = np.mean([errors < tolerance for tolerance in _TOLERANCES], axis=0)
     with np.errstate(invalid="ignore"):
-        return np.sum(kept, axis=1, where=counted, dtype=float) / counted.sum(axis=1)
+        shares: Floats = np.divide((kept * counted).sum(axis=1), counted.sum(axis=1))
+    return shares
 
 
 @dataclass(frozen=True, eq=False)

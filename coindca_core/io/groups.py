@@ -14,7 +14,9 @@ def read_groups(source: Source, row_names: Collection[str]) -> dict[str, str]:
     """Each row's group, from two columns in either order, with or without a header."""
     text = read_text(source)
     lines = [line for line in text.content.splitlines() if line.strip() and line[0] != "#"]
-    delimiter = next((mark for mark in "\t;," if all(mark in line for line in lines)), None)
+    delimiter = next(
+        (mark for mark in "\t;," if 2 * sum(mark in n for n in lines) > len(lines)), None
+    )
     rows = (
         csv.reader(lines, delimiter=delimiter) if delimiter else (n.split(None, 1) for n in lines)
     )

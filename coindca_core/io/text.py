@@ -44,6 +44,7 @@ _BYTE_ORDER_MARKS = {
 }
 # NUL, which MMseqs2 leaves between records; DOS's end-of-file mark; the byte-order mark.
 _INVISIBLE = "\0\x1a\ufeff"
+_COLOUR = re.compile(r"\x1b\[[\d;]*[mK]")  # which `grep --color` leaves in its output
 _NOT_UTF8 = re.compile(r"[\udc80-\udcff]+")
 
 
@@ -80,6 +81,7 @@ def read_text(source: Source, *, name: str | None = None) -> Text:
             size += len(chunk)
             check_size(size, name)
     content = "".join(pieces)
+    content = _COLOUR.sub("", content) if "\x1b" in content else content
     return Text(name, _as_western(content), _encoding_notes(content))
 
 

@@ -144,3 +144,9 @@ def test_stem():
 def test_our_own_archives_are_named_for_what_they_are(member, kind):
     with pytest.raises(InputError, match=f"is a {kind}"):
         read_text(io.BytesIO(zipped(DATA, (member, "0.npy"))))
+
+
+def test_terminal_colours_are_not_part_of_the_text():
+    assert (
+        read_text(io.BytesIO(b"\x1b[01;31m\x1b[KATOM\x1b[m\x1b[K      1")).content == "ATOM      1"
+    )
