@@ -10,7 +10,7 @@ notebooks: .venv/.notebooks
 	$(BIN)/jupyter lab notebooks
 
 test: .venv/.dev
-	$(BIN)/pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -38,7 +39,7 @@ from coindca_core.workflows.training.validation import validate
 
 REPORT_FILE = "cross-validation.tsv"
 
-_MOST_STEPS = {"matcher": 3000, "fuser": 2500}
+_STEP_SHARES = {"reader": 1, "matcher": 1 / 4, "fuser": 1 / 5}
 _HEARINGS = 1200
 _HELD_OUT_PAIRS = 150
 _HELD_OUT_MODELS = 120
@@ -131,7 +132,7 @@ class Training:
         if (file := self._network(name)).exists():
             return
         torch.manual_seed(self.seed)
-        steps = min(self.steps // 2 + 1, _MOST_STEPS[name]) if name in _MOST_STEPS else self.steps
+        steps = math.ceil(self.steps * _STEP_SHARES[name])
         descent = make(steps, self.seed, file.with_suffix(".pt"))
         if self.start_from:
             load_weights(descent.model, self.start_from / file.name)
