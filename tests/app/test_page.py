@@ -39,7 +39,8 @@ def url(services):
         log.seek(0)
         # Bokeh logs an error of its own if a tab closes while a message is being sent to it.
         entries = re.split(r"(?m)^(?=\d{4}-\d\d-\d\d )", log.read().decode())
-        assert not [e for e in entries if "Traceback" in e and "WebSocketClosedError" not in e]
+        faults = [e for e in entries if "Traceback" in e and "WebSocketClosedError" not in e]
+        assert not faults, faults[0]
 
 
 @pytest.fixture
@@ -98,9 +99,12 @@ def selected_rows(tab):
     return tab.page.locator("#contacts [aria-selected=true] .pair")
 
 
-def labels_in_3d(tab):
+def expect_labels_in_3d(tab, name):
+    labels = f"{VIEWER}.labels.map((label) => label.text).sort().join()"
+    tab.page.wait_for_function(
+        f"(wanted) => {labels} === wanted", arg=",".join(sorted(name.split("–")))
+    )
     tab.settle()
-    return sorted(tab.page.evaluate(f"{VIEWER}.labels.map((label) => label.text)"))
 
 
 def test_the_example_opens_solved_on_one_screen_and_every_tab_draws(opened):
@@ -159,7 +163,7 @@ def test_selection_links_the_map_the_table_and_the_structure(tab):
     expect(page.locator(".bk-tooltip-content").filter(has_text=name)).to_contain_text("Å apart")
     page.mouse.click(*on_map(tab, *places[name]))
     expect(selected_rows(tab)).to_have_text([name])
-    assert labels_in_3d(tab) == sorted(name.split("–"))
+    expect_labels_in_3d(tab, name)
 
     page.mouse.move(*on_map(tab, 40.5, 1))
     page.mouse.down()
@@ -174,7 +178,7 @@ def test_selection_links_the_map_the_table_and_the_structure(tab):
     row = page.locator("#contacts tbody tr").nth(4)
     row.click()
     name = row.locator(".pair").inner_text()
-    assert labels_in_3d(tab) == sorted(name.split("–"))
+    expect_labels_in_3d(tab, name)
     assert sorted(tab.data("selected")["x"]) == sorted(places[name])
 
     # Nothing can hide the residue that is nearest to the camera.
@@ -340,7 +344,7 @@ def test_the_difference_is_pointed_out_and_the_plot_of_distances_selects(opened)
     opened.settle()
     page.mouse.click(*on_map(opened, 6, 6, "distances"))
     expect(page.locator(".selection")).to_contain_text("–")
-    assert len(opened.data("selected")["x"]) == 2
+    page.wait_for_function("() => named('selected').data.x.length === 2")
 
 
 @pytest.mark.parametrize("width", [700, 1100])

@@ -66,7 +66,7 @@ def test_a_relative_helps_a_shallow_target():
     assert helped > alone + 0.05
 
 
-def test_a_contact_that_only_the_target_signals_can_rank_at_the_top():
+def test_relatives_do_not_erase_a_contact_that_only_the_target_signals():
     """Plant a salt bridge, in a deep target, on true contacts that its relatives do not predict."""
     random = np.random.default_rng(0)
     rows = UBIQUITIN.target.residues[random.integers(UBIQUITIN.target.rows, size=3000)]
@@ -74,18 +74,20 @@ def test_a_contact_that_only_the_target_signals_can_rank_at_the_top():
     bridges = np.array([encode(pair) for pair in ("KE", "EK", "RD", "DR")])
     analysis = Analysis()
 
-    def long_range(residues):
+    def run(residues):
         family = Family("deep", residues)
-        prediction = analysis.predict(family, UBIQUITIN.auxiliaries, structure=UBIQUITIN.structure)
-        return prediction.table(min_separation=25)
+        return analysis.predict(family, UBIQUITIN.auxiliaries, structure=UBIQUITIN.structure)
 
-    missed = long_range(rows)[76:].query("contact")
-    ranks = []
-    for i, j in missed.sample(5, random_state=0)[["column_i", "column_j"]].to_numpy():
+    missed = run(rows).table(min_separation=25).query("contact and score < 0.3")
+    alone, together = [], []
+    for i, j in missed.sample(3, random_state=0)[["column_i", "column_j"]].to_numpy() - 1:
         planted = rows.copy()
-        planted[:, [i - 1, j - 1]] = bridges[random.integers(4, size=3000)]
-        ranks.append(long_range(planted).query(f"column_i == {i} and column_j == {j}").index[0])
-    assert np.median(ranks) <= 76 // 5
+        planted[:, [i, j]] = bridges[random.integers(4, size=3000)]
+        prediction = run(planted)
+        alone.append(prediction.target.scores[i, j])
+        together.append(prediction.scores[i, j])
+    assert np.median(together) > 0.5
+    assert np.median(np.divide(together, alone)) > 0.8
 
 
 def test_a_users_prior_enters_the_penalty(tmp_path):

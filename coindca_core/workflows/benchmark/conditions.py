@@ -68,7 +68,7 @@ class Conditions:
         return {"target": own, "auxiliaries": sisters}
 
     def coffee(self) -> Arguments:
-        """The auxiliaries, as M-Coffee aligns some rows of each family. It must be installed."""
+        """The auxiliaries, as M-Coffee aligns some rows of each family. None if it cannot run."""
         if not self.auxiliaries or not (program := shutil.which("t_coffee")):
             return None
         records = [
@@ -79,7 +79,9 @@ class Conditions:
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "in.fasta").write_text("".join(records))
             command = "in.fasta -mode mcoffee -output fasta_aln -outfile out -multi_core no -quiet"
-            subprocess.run([program, *command.split()], cwd=folder, check=True, capture_output=True)
+            done = subprocess.run([program, *command.split()], cwd=folder, capture_output=True)
+            if done.returncode:  # as when the aligners that it combines are not installed
+                return None
             aligned = io.BytesIO(Path(folder, "out").read_bytes())
         return {"target": self.family, "auxiliaries": self.auxiliaries, "family_alignment": aligned}
 
