@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
+import panel as pn
 import param
 from panel.custom import Children, JSComponent
 
@@ -54,6 +56,10 @@ class Markup(JSComponent):
         self._send_msg({"download": file.name, "content": file.content})
 
     def _handle_msg(self, message: dict[str, Any]) -> None:
+        # Panel may deliver a message without the document's lock. A scheduled call always has it.
+        pn.state.execute(partial(self._receive, message), schedule=True)
+
+    def _receive(self, message: dict[str, Any]) -> None:
         try:
             if not message.get("follows"):
                 self._act("afresh", [])

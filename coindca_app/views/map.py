@@ -54,10 +54,11 @@ class ContactMap(Viewer):
     def _refresh(self, *events: Any) -> None:
         if self.store.shown is None:
             return
-        if {event.name for event in events} != {"selection"}:
-            self._draw_frame()
-            self._draw_contacts()
-        self._draw_selection()
+        with pn.io.unlocked():  # A widget or a chart may change the store without Bokeh's lock.
+            if {event.name for event in events} != {"selection"}:
+                self._draw_frame()
+                self._draw_contacts()
+            self._draw_selection()
         pn.io.push_notebook(self._pane)
 
     def _draw_frame(self) -> None:

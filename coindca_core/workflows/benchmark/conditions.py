@@ -20,6 +20,7 @@ from coindca_core.workflows.benchmark.targets import Target
 
 SHIFT = 3
 _REPRESENTATIVES = 8
+_COMBINED = "t_coffee_msa,clustalw_msa,probcons_msa,kalign_msa"  # those that run on Debian
 
 Arguments = dict[str, Any] | None
 
@@ -78,7 +79,7 @@ class Conditions:
         ]
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, "in.fasta").write_text("".join(records))
-            command = "in.fasta -mode mcoffee -output fasta_aln -outfile out -multi_core no -quiet"
+            command = f"in.fasta -method {_COMBINED} -output fasta_aln -outfile out -multi_core no"
             done = subprocess.run([program, *command.split()], cwd=folder, capture_output=True)
             if done.returncode:  # as when the aligners that it combines are not installed
                 return None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -133,9 +134,12 @@ class Training:
             return
         torch.manual_seed(self.seed)
         steps = math.ceil(self.steps * _STEP_SHARES[name])
-        descent = make(steps, self.seed, file.with_suffix(".pt"))
-        if self.start_from:
-            load_weights(descent.model, self.start_from / file.name)
+        start = self.start_from and self.start_from / file.name
+        # A network that trains on draws new lessons. The seed must stay, since it sets the folds.
+        seed = self.seed + (zlib.crc32(start.read_bytes()) if start else 0)
+        descent = make(steps, seed, file.with_suffix(".pt"))
+        if start:
+            load_weights(descent.model, start)
         self.stages.follow(f"Training the {name}", descent.run(), steps)
         with atomic_file(file) as stream:
             stream.write(export(descent.model, descent.draw(0, 0).inputs))
