@@ -122,7 +122,7 @@ def test_a_prior_waits_for_a_method_that_uses_it(quick, tmp_path, monkeypatch):
     )
     sources.act("extra", ["prior", File("prior.txt", b"4 66 0.5\n23 54 0.9\n")])
     assert quick.settle().is_current
-    assert "prior.txt, whose numbers are taken as" in sources.markup.html
+    assert "prior.txt, numbered by" in sources.markup.html
     assert "does not use your prior" in header.markup.html
     quick.adjust(method="coindca")
     quick.settle().show(triangle="prior")

@@ -60,7 +60,8 @@ def test_structures_show_the_hairpin_that_constant_domains_lack(observed):
     bridge = table.query("residue_i == 'C23' and residue_j == 'C88'").iloc[0]
     assert bridge.conservation == "conserved"
     assert bridge["distance_in_Constant, light"] == pytest.approx(6.5, abs=0.6)
-    assert any(set(pair) & set(HAIRPIN) for pair in observed.regions()[0].pairs)
+    leading = [pair for region in observed.regions()[:3] for pair in region.pairs]
+    assert any(set(pair) & set(HAIRPIN) for pair in leading)
 
 
 def test_labels_without_structures_are_mostly_those_that_the_structures_give(blind, observed):

@@ -1,5 +1,6 @@
 """A built wheel works away from the checkout."""
 
+import csv
 import os
 import subprocess
 import sys
@@ -39,6 +40,6 @@ def test_the_wheel_holds_every_file_and_predicts_an_example(tmp_path):
         for _ in range(2)
     )
     assert first.returncode == second.returncode == 0, first.stderr
-    assert first.stdout.splitlines()[1].endswith(",True")
+    assert next(csv.DictReader(first.stdout.splitlines()))["contact"] == "True"
     assert "Compiling" in first.stderr
     assert "Compiling" not in second.stderr

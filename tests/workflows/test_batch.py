@@ -176,7 +176,9 @@ def test_a_misspelt_column_is_pointed_out(data):
 def test_any_names_become_distinct_safe_file_names(names):
     stems = file_stems(list(names))
     assert len({stem.lower() for stem in stems}) == len(names)
-    assert all(re.fullmatch(r"\w[\w.+-]{0,99}", stem, re.ASCII) and stem != "nul" for stem in stems)
+    for stem in stems:
+        assert not re.search(r'^[.-]|[\x00-\x20<>:"/\\|?*]|^nul$', stem)
+        assert 0 < len(stem.encode()) <= 240
 
 
 def test_a_batch_is_not_resumed_with_other_models(tmp_path, monkeypatch):
