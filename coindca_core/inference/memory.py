@@ -12,6 +12,7 @@ from coindca_core.support.errors import InputError
 from coindca_core.support.resources import available_memory
 
 _PROGRAM = 220e6  # Python, the libraries and the compiled kernels
+_NETWORKS = 60e6  # ONNX Runtime and the weights
 _TRIANGLE = 2 * STATES**2  # bytes in one packed float32 triangle, for each column squared
 _COUPLED = 0.88  # the usual share of the variables that screening leaves to the solver
 
@@ -23,7 +24,8 @@ def estimate_memory(
 
     A family holds its covariance, and while it is solved, four triangles over its coupled
     variables. The largest also needs a square workspace, and under ADMM those of an
-    eigendecomposition. Solved families keep their precision and their dual.
+    eigendecomposition. Solved families keep their precision and their dual, while the networks
+    read one family at a time.
     """
     triangles = _TRIANGLE * np.square(columns, dtype=float)
     every, largest = triangles.sum(), triangles.max()
@@ -38,7 +40,9 @@ def estimate_memory(
         "voting": alone,
         "merge": alone + 3 * triangles[0] * (len(columns) > 1),
     }
-    return float(_PROGRAM + arrays.get(method, together))
+    has_networks = method == "refined" or len(columns) > 1
+    reading = (_NETWORKS + 3 * every + 2.2 * largest) * has_networks
+    return float(_PROGRAM + max(arrays.get(method, together), reading))
 
 
 def require_memory(name: str, columns: Sequence[int], parameters: Parameters) -> None:

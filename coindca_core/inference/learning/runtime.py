@@ -19,9 +19,12 @@ def load_network(path: Path) -> Network:
     """The network in an ``.onnx`` file, which is read when it is first asked."""
 
     def ask(inputs: Mapping[str, Any]) -> Sequence[Floats]:
-        session = _session(path, thread_count())
+        import onnxruntime
+
+        session, options = _session(path, thread_count()), onnxruntime.RunOptions()
+        options.add_run_config_entry("memory.enable_memory_arena_shrinkage", "cpu:0")
         try:
-            answers: Sequence[Floats] = session.run(None, dict(inputs))
+            answers: Sequence[Floats] = session.run(None, dict(inputs), options)
         except Exception as error:  # Its own exceptions have no common base.
             if "alloc" in str(error).lower():
                 raise MemoryError(str(error)) from error
@@ -38,8 +41,8 @@ def _session(path: Path, threads: int) -> Any:
     onnxruntime.disable_telemetry_events()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads, options.log_severity_level = threads, 4
-    # Give memory back after each run, and leave idle cores to BLAS.
-    options.enable_cpu_mem_arena = options.enable_mem_pattern = False
+    # Free each map as soon as it is spent, and leave idle cores to BLAS.
+    options.enable_mem_reuse = options.enable_mem_pattern = False
     options.add_session_config_entry("session.force_spinning_stop", "1")
     try:
         return onnxruntime.InferenceSession(path, options, ["CPUExecutionProvider"])
