@@ -76,3 +76,22 @@ def test_models_of_version_1_give_the_same_scores(method, tmp_path, monkeypatch)
     scores = predict(target, [relative], method=method, evalue=1, tolerance=1e-5).scores
     expected = np.load(HERE / "scores-1.npz")[method]
     assert np.abs(scores - expected).max() < 0.02 * np.ptp(expected)
+
+
+def test_an_analysis_of_version_2_opens_whole():
+    saved = read_analysis(HERE / "refined-2.coindca")
+    best = saved.prediction.table(top=1).iloc[0]
+    assert (best.residue_i, best.residue_j, best.conservation) == ("V5", "T14", "conserved")
+    figures = best.score, best.expected_distance, best.shared_probability
+    assert figures == pytest.approx((0.9845, 5.9503, 0.9832), abs=1e-3)
+    assert saved.prediction.folds["Ubiquitin"].estimated_tm_score == pytest.approx(0.4324, abs=1e-3)
+    assert saved.pinned.prediction.scores[2, 14] == pytest.approx(0.00000, abs=1e-5)
+    assert saved.overlay.content == b"3 15 0.9\n5 13 0.8\n"
+
+
+def test_a_library_of_version_2_opens_with_its_structures():
+    library = Library(HERE / "library-2.lib")
+    hits = library.search(library.family("PF00240"))
+    assert [hit.score for hit in hits] == pytest.approx([73.288, 33.178], abs=1e-2)
+    assert library.structure("PF00240").chains[0].numbers[-1] == "36"
+    assert library.structure("cousin") is None
