@@ -194,6 +194,7 @@ def test_selection_links_the_map_the_table_and_the_structure(tab):
     )
     page.mouse.click(x, y)
     expect(page.locator(".selection")).to_contain_text(f"{number} and its")
+    tab.settle()
     assert tab.data("guides")["place"] == [number]
     touching = {name for name, place in places.items() if number in place}
     assert set(selected_rows(tab).all_inner_texts()) == touching

@@ -97,8 +97,12 @@ def test_a_users_prior_enters_the_penalty(tmp_path):
     path = tmp_path / "truth.mat"
     np.savetxt(path, np.triu(truth) * 0.9)
     for method in ("coindca", "refined"):
-        usual = mean_precision(method=method, lambda2=1e-3)
-        assert mean_precision(method=method, lambda2=1e-3, prior=path) > usual + 0.05
+        options = {"method": method, "lambda2": 1e-3, "structure": UBIQUITIN.structure}
+        usual, told = (
+            predict(UBIQUITIN.target, prior=prior, **options).precision().loc["long", "L"]
+            for prior in (None, path)
+        )
+        assert told > usual + 0.05
 
 
 @pytest.mark.parametrize(

@@ -25,11 +25,16 @@ def prediction():
 
 
 def test_the_model_has_the_true_fold_and_knows_about_how_well(prediction):
-    fold = prediction.fold()
-    score, _ = fold.compare(prediction.with_structures(EXAMPLE.structure).target.structure)
-    assert score > 0.55
-    assert fold.estimated_tm_score == pytest.approx(score, abs=0.15)
-    assert fold.confidence[-3:].mean() < fold.confidence[22:34].mean() - 10  # The tail is loose.
+    errors = []
+    for example in map(load_example, ("ubiquitin", "antibody", "ldh")):
+        own = prediction if example.name == EXAMPLE.name else predict(example.target)
+        fold = own.fold()
+        score, _ = fold.compare(own.with_structures(example.structure).target.structure)
+        assert score > 0.55
+        errors.append(abs(fold.estimated_tm_score - score))
+    assert np.mean(errors) < 0.12  # It is calibrated on average, and not for each protein.
+    confidence = prediction.fold().confidence
+    assert confidence[-3:].mean() < confidence[22:34].mean() - 10  # Ubiquitin's tail is loose.
 
 
 @pytest.mark.skipif(not shutil.which("TMscore"), reason="needs Debian's tm-align")

@@ -83,7 +83,8 @@ def files(tmp_path_factory):
 def sandbox(files, tmp_path, monkeypatch):
     """A copy of `files` to work in, and a stand-in for the services."""
     monkeypatch.chdir(shutil.copytree(files, tmp_path / "work"))
-    Path("DIR").mkdir()
+    for folder in ("DIR", "first"):
+        Path(folder).mkdir()
     with serving(monkeypatch, tmp_path / "cache") as server:
         server.routes |= ubiquitin_world(UBIQUITIN)
         model = {"uniprotAccession": "P0CG48", "cifUrl": f"{server.url}/rcsb/download/1ubi.cif.gz"}

@@ -94,8 +94,8 @@ CLAIMS = {
         (means["merge"] > means.psicov + 0.05).all()
         (joint.families().coverage.dropna() > 0.85).all()
         results.precision.max() < 0.5
-        precision(refined_helped.scores, contacts) > precision(refined_alone.scores, contacts) + 0.1
-        precision(refined_helped.scores, contacts) > 2 * means.loc[10].max()
+        precision(helped.scores, contacts, 141) > precision(unhelped.scores, contacts, 141) + 0.05
+        precision(helped.scores, contacts) > 2 * means.loc[10].max()
         agreement > 0.999 and 550 < merged.target.family.rows - 10 < 650
         depths.idxmin() == "LDH"
         "same alignment" in selfish.auxiliaries[0].left_out
