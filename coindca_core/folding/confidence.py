@@ -45,7 +45,7 @@ def read_signs(restraints: Restraints, ca: Floats) -> Signs:
     met, counted, distant = (near * kept).sum(axis=1), near.sum(axis=1), i - j >= _DISTANT
 
     def by_residue(values: Floats) -> Floats:
-        return np.bincount(i, values, size) + np.bincount(j, values, size)
+        return np.asarray(np.bincount(i, values, size) + np.bincount(j, values, size), dtype=float)
 
     def odds(part: Floats, whole: Floats) -> Floats:
         return logit((part + 0.2) / (whole + 1))
