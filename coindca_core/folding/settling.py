@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import floyd_warshall
 from coindca_core.folding import forces
 from coindca_core.folding.peptide import CA, CB, build_chain, leverage, torques
 from coindca_core.folding.restraints import Restraints
+from coindca_core.protein.geometry import classical_scaling
 from coindca_core.support.arrays import Floats
 from coindca_core.support.progress import Monitor
 
@@ -56,11 +57,7 @@ def _sketch(restraints: Restraints) -> Floats:
     graph = np.zeros((size, size))
     graph[i, j] = np.where(chance > 0.6, close, mean)
     graph[np.arange(1, size), np.arange(size - 1)] = _STEP
-    squared = floyd_warshall(graph, directed=False) ** 2
-    squared -= squared.mean(axis=0)
-    values, vectors = np.linalg.eigh((squared.mean(axis=1, keepdims=True) - squared) / 2)
-    points = np.zeros((size, 3))
-    points[:, -size:] = vectors[:, -3:] * np.sqrt(values[-3:].clip(0))
+    points = classical_scaling(floyd_warshall(graph, directed=False))
     points *= np.sign(np.sum(points**3, axis=0) + 1e-9)  # An eigenvector's sign is arbitrary.
     return points[:, None] + np.random.default_rng(0).normal(0, 0.5, (size, 2, 3))
 

@@ -23,6 +23,15 @@ def apart(first: Floats, second: Floats) -> Floats:
     )
 
 
+def classical_scaling(distances: Floats) -> Floats:
+    """Points in space that are about so far apart. Their handedness is arbitrary."""
+    squared = distances**2 - np.mean(distances**2, axis=0)
+    values, vectors = np.linalg.eigh((squared.mean(axis=1, keepdims=True) - squared) / 2)
+    points = np.zeros((len(distances), 3))
+    points[:, -len(distances) :] = vectors[:, -3:] * np.sqrt(values[-3:].clip(0))
+    return points
+
+
 def overlap(first: Floats, second: Floats) -> bool:
     """Whether two chains' Cα atoms run through each other, as no two molecules can."""
     return bool(np.count_nonzero(apart(first, second) < 3.0) >= 3)

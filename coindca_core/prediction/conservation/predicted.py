@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from coindca_core.alignment.mapping import in_target
+from coindca_core.inference.learning.cases import Case, Party
 from coindca_core.inference.learning.distances import Distogram
 from coindca_core.inference.learning.verdicts import (
     APART,
@@ -13,9 +14,7 @@ from coindca_core.inference.learning.verdicts import (
     SHARED,
     SURE_SHARED,
     SURE_SPECIFIC,
-    Case,
     Judge,
-    nearness,
 )
 from coindca_core.prediction.conservation.labels import Finding, Verdicts
 from coindca_core.prediction.members import Auxiliary, Member
@@ -30,19 +29,17 @@ def judge_predicted(
     target: Member, distogram: Distogram, auxiliary: Auxiliary, judge: Judge, contact: Contact
 ) -> Verdicts:
     """Ask the `judge`. Either family's structure takes the place of its predicted distances."""
-    assert target._shape and auxiliary._shape
-    (atom, cutoff, margin), own, other = contact, target.numbering, auxiliary.numbering
-    observed = other.restrict(auxiliary.distances(atom)) if auxiliary.has_structure else None
+    (atom, cutoff, _), own, other = contact, target.numbering, auxiliary.numbering
+    kept = np.ix_(own.kept, other.kept)
     case = Case(
+        own=_party(target),
+        other=_party(auxiliary),
+        contact=contact,
         contacts=distogram.within(atom, cutoff),
-        own_contacts=target._shape.distogram.within(atom, cutoff),
-        nearness=nearness(auxiliary._shape.distogram, observed, atom, cutoff, margin),
-        matches=auxiliary.posteriors[np.ix_(own.kept, other.kept)],
+        matches=auxiliary.posteriors[kept],
+        profile_matches=auxiliary.profile_posteriors[kept],
         positions=own.kept_positions,
-        depths=(target.meff, auxiliary.meff),
-        is_observed=auxiliary.has_structure,
-        cutoff=cutoff,
-        is_beta=atom == "CB",
+        observed=other.restrict(auxiliary.distances(atom)) if auxiliary.has_structure else None,
     )
     distances = own.restrict(target.distances(atom))
     outcomes = judge.weigh(case, np.where(np.isnan(distances), np.nan, distances < cutoff))
@@ -70,6 +67,11 @@ def judge_unpredicted(auxiliary: Auxiliary, contact: Contact) -> Verdicts:
         findings[_unseen(auxiliary, there)] = Finding.UNSEEN
     unknown = np.full(shares.shape, np.nan)
     return _verdicts(auxiliary, findings, unknown, unknown, there)
+
+
+def _party(member: Member) -> Party:
+    assert member._shape
+    return Party(member._shape.distogram, member.frequencies[member.numbering.kept], member.meff)
 
 
 def _findings(case: Case, outcomes: Floats, aligned: Bools, auxiliary: Auxiliary) -> Ints:

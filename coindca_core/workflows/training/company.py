@@ -17,22 +17,28 @@ from coindca_core.inference.learning.runtime import load_network
 from coindca_core.inference.learning.shortcut import quick_evidence
 from coindca_core.support.arrays import Floats, Ints
 from coindca_core.support.records import dump_record, load_record
+from coindca_core.workflows.training.circles import joined_rows
 from coindca_core.workflows.training.corpus import Corpus, balanced
 from coindca_core.workflows.training.lessons import log_uniform, statistics_of
 from coindca_core.workflows.training.samples import Prepared
 
 DEEP, THIN = DEPTHS = ("deep", "thin")
+BROAD = "broad"
+"""A third depth, for a family that has close relatives: joined with them."""
 
 _THIN_ROWS = (12, 250)
+_BROAD_SHARE = 0.7
+_CLOSE_CHANCE = 0.4  # Two families of one circle differ little, and so teach less.
 
 
 @dataclass(frozen=True, eq=False)
 class Seen:
-    """A family at one depth: its reading, and the profile, indices and backbone of its columns."""
+    """A family at one depth: its reading and profile, and what is known of its `kept` columns."""
 
     reading: Reading
     profile: Profile
     kept: Ints
+    frequencies: Floats
     backbone: Floats
 
     def cut(self, start: int, end: int) -> Seen:
@@ -41,7 +47,8 @@ class Seen:
         profile = replace(
             own, odds=own.odds[window], skips=own.skips[window], breaks=own.breaks[start : end + 1]
         )
-        return Seen(self.reading.part(window), profile, self.kept[window], self.backbone[window])
+        columns = self.kept[window], self.frequencies[window], self.backbone[window]
+        return Seen(self.reading.part(window), profile, *columns)
 
     def trimmed(self, random: np.random.Generator) -> Seen:
         """Without up to a quarter at either end, like an alignment of part of a domain."""
@@ -54,18 +61,21 @@ class Seen:
         return Matching(self.reading, self.profile, other.reading, other.profile)
 
 
-def see(file: Path, depth: str, reader: Path, seed: int) -> bytes:
-    """The stored `Seen` of a `Prepared` family."""
+def see(file: Path, depth: str, reader: Path, seed: int, mates: Sequence[Path]) -> bytes:
+    """The stored `Seen` of a `Prepared` family, whose circle holds its `mates`."""
     family = load_record(file, Prepared)
     rows = family.residues
+    random = np.random.default_rng([seed, zlib.crc32(file.stem.encode())])
     if depth == THIN:
-        random = np.random.default_rng([seed, zlib.crc32(file.stem.encode())])
         rows = random.permutation(rows)[: round(log_uniform(*_THIN_ROWS, random))]
+    elif depth == BROAD:
+        rows = joined_rows(rows, mates, random)
     statistics = statistics_of(rows)
     kept = statistics.kept
     evidence = quick_evidence(statistics, family.positions[kept])
     reading = read_evidence(load_network(reader), evidence, family.positions[kept], statistics.meff)
-    return dump_record(Seen(reading, build_profile(statistics.rows), kept, family.backbone[kept]))
+    profile = build_profile(statistics.rows)
+    return dump_record(Seen(reading, profile, kept, statistics.frequencies, family.backbone[kept]))
 
 
 def seen_file(folder: Path, name: str, depth: str) -> Path:
@@ -75,10 +85,14 @@ def seen_file(folder: Path, name: str, depth: str) -> Path:
 
 @dataclass(frozen=True, eq=False)
 class Company:
-    """The related pairs of a `corpus`, as `both_ways` gives them. They are `Seen` in `folder`."""
+    """The related pairs of a `corpus`, as `both_ways` gives them. They are `Seen` in `folder`.
+
+    `mates` has the other members of each family's circle, for those that are in one.
+    """
 
     corpus: Corpus
     pairs: Mapping[tuple[str, str], Ints]
+    mates: Mapping[str, Sequence[str]]
     folder: Path
 
     @cached_property
@@ -90,16 +104,31 @@ class Company:
         return relatives
 
     def load(self, name: str, depth: str) -> Seen:
-        """One family at one of `DEPTHS`."""
+        """One family at one depth."""
         return load_record(seen_file(self.folder, name, depth), Seen)
 
     def draw(self, name: str, thin_share: float, random: np.random.Generator) -> Seen:
         """One family at either depth."""
         return self.load(name, THIN if random.random() < thin_share else DEEP)
 
+    def broadest(self, pair: tuple[str, str]) -> list[str]:
+        """The depths at which two families are as broad as can be without holding each other."""
+        is_distant = pair in self.pairs and not self._is_close(pair)
+        return [BROAD if is_distant and name in self.mates else DEEP for name in pair]
+
+    def draw_depths(self, pair: tuple[str, str], random: np.random.Generator) -> list[str]:
+        """A depth for each of two families."""
+        whole = [each if random.random() < _BROAD_SHARE else DEEP for each in self.broadest(pair)]
+        return [THIN if random.random() < 0.22 else each for each in whole]
+
     def draw_pair(self, random: np.random.Generator) -> tuple[str, str]:
         """A target and one of its relatives."""
         return list(self.pairs)[random.choice(len(self.pairs), p=self._chances)]
+
+    def draw_differing(self, random: np.random.Generator) -> tuple[str, str]:
+        """The same, but more often two that are not close."""
+        chances = self._chances * [_CLOSE_CHANCE if self._is_close(p) else 1 for p in self.pairs]
+        return list(self.pairs)[random.choice(len(self.pairs), p=chances / chances.sum())]
 
     def draw_stranger(self, name: str, random: np.random.Generator) -> str | None:
         """A family of another homology group, if there is one."""
@@ -112,6 +141,14 @@ class Company:
         equivalents = self.pairs.get((names[0], names[1]), np.full(own.kept[-1] + 1, -1))
         return (equivalents[own.kept, None] == other.kept).astype(np.float32)
 
+    def _is_close(self, pair: tuple[str, str]) -> bool:
+        return pair[1] in self.mates.get(pair[0], ())
+
     @cached_property
     def _chances(self) -> Floats:
         return balanced([self.corpus.groups[name] for name, _ in self.pairs])
+
+    @cached_property
+    def joined(self) -> set[str]:
+        """The families that are `BROAD` in some pair."""
+        return {pair[0] for pair in self.pairs if self.broadest(pair)[0] == BROAD}

@@ -53,7 +53,7 @@ class Descent(Generic[Lesson]):
     def run(self) -> Iterator[float]:
         """Yield each step's loss. At the end `model` holds the average of its last weights."""
         # PyTorch plans each operation for each shape, and keeps 1,024 plans by default. More save
-        # time, but each takes about a megabyte, and pairs of families come in endless shapes.
+        # time, but they cost memory, and pairs of families come in endless shapes.
         for name in ("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "LRU_CACHE_CAPACITY"):
             os.environ.setdefault(name, "2048")
         weights = list(self.model.parameters())

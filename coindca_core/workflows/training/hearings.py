@@ -8,18 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from coindca_core.alignment import column_map
+from coindca_core.inference.learning.cases import LEAST_CONTACT, Case, Party
 from coindca_core.inference.learning.distances import ATOMS, Distogram
 from coindca_core.inference.learning.fusion import confident, fuse
 from coindca_core.inference.learning.runtime import load_network
-from coindca_core.inference.learning.verdicts import (
-    APART,
-    LACKING,
-    LEAST_CONTACT,
-    NO_CONTACT,
-    SHARED,
-    Case,
-    nearness,
-)
+from coindca_core.inference.learning.verdicts import APART, LACKING, NO_CONTACT, SHARED
 from coindca_core.inference.parameters import Parameters
 from coindca_core.protein.contacts import CONTACT_DISTANCE, MARGIN, MIN_SEPARATION, Contact
 from coindca_core.protein.geometry import apart
@@ -84,18 +77,15 @@ def hear(
     matching, least = own.against(other), Parameters().min_posterior
     matches = matching.posteriors(matcher)
     fused = fuse(fuser, own.reading, [other.reading], [confident(matches, least)])
-    atom, cutoff, margin = contact
-    observed = true_distances(other)[ATOMS.index(atom)] if is_observed else None
     case = Case(
-        contacts=fused.within(atom, cutoff),
-        own_contacts=own.reading.distogram.within(atom, cutoff),
-        nearness=nearness(other.reading.distogram, observed, atom, cutoff, margin),
+        own=_party(own),
+        other=_party(other),
+        contact=contact,
+        contacts=fused.within(contact.atom, contact.cutoff),
         matches=matches,
+        profile_matches=matching.start,
         positions=own.reading.positions,
-        depths=(own.reading.meff, other.reading.meff),
-        is_observed=is_observed,
-        cutoff=cutoff,
-        is_beta=atom == "CB",
+        observed=true_distances(other)[ATOMS.index(contact.atom)] if is_observed else None,
     )
     equivalents = truth[0][own.kept]
     outcomes = _outcomes(own, equivalents, truth[1], contact)
@@ -125,6 +115,10 @@ def long_range(distogram: Distogram, seen: Seen) -> tuple[float, float]:
     hits = distances[judged][order] < CONTACT_DISTANCE
     fifth, whole = (hits[: len(positions) // k] for k in (5, 1))
     return (float(fifth.mean()), float(whole.mean())) if fifth.size else (np.nan, np.nan)
+
+
+def _party(seen: Seen) -> Party:
+    return Party(seen.reading.distogram, seen.frequencies, seen.reading.meff)
 
 
 def _draw_contact(random: np.random.Generator) -> Contact:

@@ -24,7 +24,16 @@ from coindca_core.support.records import dump_record, load_record
 from coindca_core.workflows.runner.dispatch import Task
 from coindca_core.workflows.runner.stages import Stages, claim_folder
 from coindca_core.workflows.training import fitting
-from coindca_core.workflows.training.company import DEEP, DEPTHS, THIN, Company, see, seen_file
+from coindca_core.workflows.training.circles import find_circles
+from coindca_core.workflows.training.company import (
+    BROAD,
+    DEEP,
+    DEPTHS,
+    THIN,
+    Company,
+    see,
+    seen_file,
+)
 from coindca_core.workflows.training.corpus import Corpus, related_to_examples
 from coindca_core.workflows.training.dataset import TrainingFamily, assign_folds, fingerprint
 from coindca_core.workflows.training.descent import Descent
@@ -36,13 +45,13 @@ from coindca_core.workflows.training.matcher import matcher_descent
 from coindca_core.workflows.training.prior import fit_prior, observe_family
 from coindca_core.workflows.training.reader import reader_descent
 from coindca_core.workflows.training.samples import prepare
-from coindca_core.workflows.training.validation import validate
+from coindca_core.workflows.training.validation import validate, with_relatives
 
 REPORT_FILE = "cross-validation.tsv"
 
 _STEP_SHARES = {"reader": 1, "matcher": 1 / 4, "fuser": 1 / 5}
-_HEARINGS = 1200
-_HELD_OUT_PAIRS = 150
+_HEARINGS = 1600
+_HELD_OUT_PAIRS = 300
 _HELD_OUT_MODELS = 120
 
 
@@ -77,7 +86,8 @@ class Training:
                 "No two of the families to train on are related. The networks learn from "
                 "relatives, so give some homology groups more than one family."
             )
-        self._see([*company.relatives, *held_out.groups])
+        self._see(company, list(company.relatives))
+        self._see(guests, list(held_out.groups))
         self._descend("matcher", lambda *rest: matcher_descent(company, *rest))
         matcher = load_network(self._network("matcher"))
         self._descend("fuser", lambda *rest: fuser_descent(company, matcher, *rest))
@@ -152,18 +162,23 @@ class Training:
         pairs: dict[tuple[str, str], Ints] = {}
         for file in self._each("kin", "Superposing relatives", find_kin, calls):
             pairs |= both_ways(load_record(file, Kin), corpus.families)
-        return Company(corpus, pairs, self.work / "seen")
+        files = self._each("circles", "Finding close relatives", find_circles, calls)
+        lines = (line for file in files for line in file.read_text(encoding="utf-8").splitlines())
+        circles = [line.split("\t") for line in lines]
+        mates = {name: sorted({*circle} - {name}) for circle in circles for name in circle}
+        return Company(corpus, pairs, mates, self.work / "seen")
 
-    def _see(self, names: Sequence[str]) -> None:
-        reader = self._network("reader")
+    def _see(self, company: Company, names: Sequence[str]) -> None:
+        reader, file = self._network("reader"), company.corpus.file
         calls = {
             seen_file(Path(), name, depth).stem: (
-                self._file("prepared", name),
+                file(name),
                 depth,
                 reader,
                 self.seed,
+                [*map(file, company.mates.get(name, ()))],
             )
-            for name, depth in product(names, DEPTHS)
+            for name, depth in [*product(names, DEPTHS), *product(sorted(company.joined), [BROAD])]
         }
         self._each("seen", "Predicting each family", see, calls)
 
@@ -185,19 +200,21 @@ class Training:
 
     def _lessons_for_judge(self, company: Company) -> list[Hearing]:
         random = np.random.default_rng(self.seed)
+        count = min(_HEARINGS, 4 * len(company.pairs))
+        pairs = [company.draw_differing(random) for _ in range(count)]
         cases = {
-            f"lesson-{number}": (
-                company.draw_pair(random),
-                [THIN if random.random() < 0.3 else DEEP for _ in range(2)],
-                (self.seed, number),
-            )
-            for number in range(min(_HEARINGS, 4 * len(company.pairs)))
+            f"lesson-{number}": (pair, company.draw_depths(pair, random), (self.seed, number))
+            for number, pair in enumerate(pairs)
         }
         return self._hear("Comparing relatives", company, cases)
 
     def _held_out_pairs(self, guests: Company, depth: str) -> list[Hearing]:
         pairs = list(guests.pairs)[:: 1 + len(guests.pairs) // _HELD_OUT_PAIRS]
-        cases = {f"{depth}-{n}": (pair, (depth, DEEP), None) for n, pair in enumerate(pairs)}
+        cases = {}
+        for number, pair in enumerate(pairs):
+            depths = guests.broadest(pair) if depth == BROAD else [depth, DEEP]
+            if depth in depths:
+                cases[f"{depth}-{number}"] = pair, depths, None
         return self._hear(f"Validating on {depth} targets", guests, cases)
 
     def _fit(self, company: Company, guests: Company) -> tuple[Fitted, pd.DataFrame]:
@@ -230,7 +247,8 @@ class Training:
             )
             for depth in DEPTHS
         }
-        return Fitted(alone, together, judge, assessor), pd.DataFrame(report)
+        report[BROAD] = with_relatives(self._held_out_pairs(guests, BROAD), judge)
+        return Fitted(alone, together, judge, assessor), pd.concat(report, axis=1)
 
     def _publish(self, fitted: Fitted, report: pd.DataFrame) -> pd.DataFrame:
         contents = {name: (self.work / name).read_bytes() for name in (PRIOR_FILE, *NETWORK_FILES)}

@@ -33,12 +33,17 @@ def validate(
         "long-range Cβ precision, L": alone[2].mean(),
         "TM-score of the model": np.mean([model.score for model in models]),
         "error of its estimate": np.mean(errors),
-        "related pairs": len(hearings),
     }
-    return pd.Series(figures | (_with_relatives(hearings, judge) if hearings else {}))
+    return pd.concat([pd.Series(figures), with_relatives(hearings, judge)])
 
 
-def _with_relatives(hearings: Sequence[Hearing], judge: Judge) -> dict[str, float]:
+def with_relatives(hearings: Sequence[Hearing], judge: Judge) -> pd.Series:
+    """The figures for pairs of families."""
+    figures = _compared(hearings, judge) if hearings else {}
+    return pd.Series({"related pairs": len(hearings)} | figures)
+
+
+def _compared(hearings: Sequence[Hearing], judge: Judge) -> dict[str, float]:
     gains = pd.Series([np.diff(each.precisions)[0] for each in hearings])
     matched = np.sum([each.matched for each in hearings], axis=0)
     chances = judge.outcomes(np.vstack([each.features[each.is_top] for each in hearings]))
