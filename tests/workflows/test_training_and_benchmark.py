@@ -160,6 +160,9 @@ def test_the_benchmark_reports_what_predict_gives_and_resumes(folder, tmp_path):
 
     finished = times(tmp_path.glob("scores/*"))
     assert run("benchmark", folder, "-o", tmp_path, "--workers", 1).stdout == report
+    for part, has_pairs in ("pairs", True), ("slow", False), ("misled-thin", False):
+        alone = run("benchmark", folder, "-o", tmp_path, "--only", part).stdout
+        assert ("| All 1 | Both |" in alone) == has_pairs
     assert times(tmp_path.glob("scores/*")) == finished
 
 

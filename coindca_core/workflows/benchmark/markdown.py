@@ -109,7 +109,7 @@ def _depth_table(long: pd.DataFrame) -> str:
 
 
 def _ablation_table(long: pd.DataFrame) -> str:
-    related = long[long["has_auxiliaries"]]
+    related = long[long["has_auxiliaries"].astype(bool)]
     rows = []
     for added, before, after in _ABLATION:
         changes = [
