@@ -23,6 +23,7 @@ from coindca_core.support.arrays import Bools, Floats, Ints
 
 _SHALLOW = 50  # The Meff under which depth is the likeliest cause of a doubt.
 _SURE_MATCH = 0.7
+_FRAGMENT = 0.6  # A relative with under this share of the target's columns may be only a part.
 
 
 def judge_predicted(
@@ -80,7 +81,8 @@ def _findings(case: Case, outcomes: Floats, aligned: Bools, auxiliary: Auxiliary
     own, other, is_end = case.stretches
     beyond = _either(is_end & (own > other))
     # Someone else's local alignment stops where it grows unsure, not where the relative ends.
-    silent = _either(is_end) & auxiliary.is_given
+    is_fragment = case.matches.shape[1] < _FRAGMENT * len(case.matches)
+    silent = _either(is_end) & (auxiliary.is_given or is_fragment)
     is_shared = (shared >= SURE_SHARED) & ~_either(~aligned)
     is_specific = (apart + lacking >= SURE_SPECIFIC) & ~silent
     would_do = (shared >= SURE_SHARED * touches) | (apart + lacking >= SURE_SPECIFIC * touches)
