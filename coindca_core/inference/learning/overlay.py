@@ -29,7 +29,8 @@ def rough_trace(distogram: Distogram) -> Floats:
 def overlaid(own: Floats, other: Floats, matches: Floats) -> Floats:
     """The distance from each point to each `other`, once the `matches` lie together.
 
-    The other may be mirrored, since a `rough_trace` has no handedness.
+    The other may be mirrored, since a `rough_trace` has no handedness. The fit is local: it bears
+    a shift of register, but a long stretch that is matched far from its place can mislead it.
     """
     weights = matches + 1e-9
     for scale in _SCALES:
