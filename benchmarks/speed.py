@@ -56,6 +56,18 @@ def programs(folder: Path, scratch: Path) -> Rows:
     yield ["", "`coindca --help`", help.seconds, help.gigabytes, ""]
 
 
+def related(folder: Path, scratch: Path) -> Rows:
+    """Whole processes with one real auxiliary, writing the table with its conservation labels."""
+    yield ["Target", "Auxiliary", "Seconds", "Peak GB"]
+    for names in (("1abaA", "1rw1A"), ("1r26A", "1i5gA"), ("1ckeA", "1qf9A")):
+        target, other = (folder / "benchmark" / f"{name}.aln.gz" for name in names)
+        words = [COINDCA, "predict", target, "--aux", other, "-q", "-o", scratch / "table.csv"]
+        each = cost(words, repeats=3)
+        shapes = (_real(folder, name).shape for name in names)
+        sizes = (f"{name} ({n:,} × {m})" for name, (n, m) in zip(names, shapes, strict=True))
+        yield [*sizes, each.seconds, each.gigabytes]
+
+
 def solvers(folder: Path, scratch: Path) -> Rows:
     """Solvers on one covariance (1atzA, 1,575 variables, λ1 = 0.001), to the same gap."""
     yield ["Solver", "Seconds", "Iterations", "Gap per variable", "Peak GB"]
@@ -126,7 +138,7 @@ def scaling(folder: Path, scratch: Path) -> Rows:
 
 
 PARTS: dict[str, Callable[[Path, Path], Rows]] = {
-    part.__name__: part for part in (programs, solvers, joint, reruns, scaling)
+    part.__name__: part for part in (programs, related, solvers, joint, reruns, scaling)
 }
 
 

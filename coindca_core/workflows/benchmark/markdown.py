@@ -37,7 +37,7 @@ def sections(
     """The tables by their titles. The paper's, and the ablation, are on the `main` collection."""
     field = precisions.query(f"atom == 'CB' and range == {FIELD!r}")
     own = field[field["collection"] == main]
-    related = own[own["has_auxiliaries"].astype(bool)]
+    related = own[own["has_auxiliaries"]]
     paper = precisions.query(f"collection == {main!r} and depth == {FULL!r} and atom == 'CA'")
     slow = paper[paper["target"].isin(paper.loc[paper["trial"] == "plmdca", "target"])]
     everyone = [*(name for name in METHODS if name != "plmdca"), FOREST, PUBLISHED]
@@ -109,7 +109,7 @@ def _depth_table(long: pd.DataFrame) -> str:
 
 
 def _ablation_table(long: pd.DataFrame) -> str:
-    related = long[long["has_auxiliaries"].astype(bool)]
+    related = long[long["has_auxiliaries"]]
     rows = []
     for added, before, after in _ABLATION:
         changes = [

@@ -71,7 +71,8 @@ def precisions(results: Sequence[Measured]) -> pd.DataFrame:
                 yield result.labels | facts | {"value": table[span][top]}
 
     every = (row for result, atom in product(results, ATOM_NAMES) for row in rows(result, atom))
-    return pd.DataFrame(every, columns=[*_LABELS, "trial", "atom", "range", "top", "value"])
+    table = pd.DataFrame(every, columns=[*_LABELS, "trial", "atom", "range", "top", "value"])
+    return table.astype({"has_auxiliaries": bool})  # even if there are no rows
 
 
 def calibration(results: Sequence[Measured]) -> pd.DataFrame:

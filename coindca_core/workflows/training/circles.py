@@ -15,6 +15,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 
 from coindca_core.alignment import Profile, build_profile, column_map, compare
 from coindca_core.alignment.pairwise import pair_score
+from coindca_core.inference.parameters import Parameters
 from coindca_core.protein.alphabet import GAP
 from coindca_core.protein.preprocess import preprocess
 from coindca_core.support.arrays import Ints, Residues
@@ -22,7 +23,6 @@ from coindca_core.support.records import load_record
 from coindca_core.workflows.training.samples import Prepared
 
 _CLOSE = 40.0  # bits: about the score that tells one Pfam family from two
-_LEAST_POSTERIOR = 0.2
 _MOST_JOINED = 5
 _MOST_ROWS = 600  # from each
 
@@ -45,7 +45,7 @@ def joined_rows(residues: Residues, mates: Sequence[Path], random: np.random.Gen
         rows = load_record(mates[place], Prepared).residues
         other, their_kept = _profile(rows)
         found = compare(profile, other).posteriors
-        partners = column_map(found, min_posterior=_LEAST_POSTERIOR).partners
+        partners = column_map(found, min_posterior=Parameters().min_posterior).partners
         rows = random.permutation(rows)[:_MOST_ROWS, their_kept[partners[partners >= 0]]]
         parts.append(np.full((len(rows), residues.shape[1]), GAP, dtype=residues.dtype))
         parts[-1][:, kept[partners >= 0]] = rows

@@ -127,8 +127,7 @@ class Company:
 
     def draw_differing(self, random: np.random.Generator) -> tuple[str, str]:
         """The same, but more often two that are not close."""
-        chances = self._chances * [_CLOSE_CHANCE if self._is_close(p) else 1 for p in self.pairs]
-        return list(self.pairs)[random.choice(len(self.pairs), p=chances / chances.sum())]
+        return list(self.pairs)[random.choice(len(self.pairs), p=self._differing_chances)]
 
     def draw_stranger(self, name: str, random: np.random.Generator) -> str | None:
         """A family of another homology group, if there is one."""
@@ -147,6 +146,11 @@ class Company:
     @cached_property
     def _chances(self) -> Floats:
         return balanced([self.corpus.groups[name] for name, _ in self.pairs])
+
+    @cached_property
+    def _differing_chances(self) -> Floats:
+        chances = self._chances * [_CLOSE_CHANCE if self._is_close(p) else 1 for p in self.pairs]
+        return chances / chances.sum()
 
     @cached_property
     def joined(self) -> set[str]:
