@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import entr
 
 from coindca_core.alignment import column_map
 from coindca_core.inference.learning.distances import Distogram
@@ -46,6 +45,7 @@ class Party:
     @cached_property
     def traits(self) -> Floats:
         """For each column: its gaps and variety, how buried it is, and how surely placed."""
+        from scipy.special import entr
         gaps, near = self.frequencies[:, GAP], self.surroundings
         variety = entr(self.frequencies[:, :GAP] / (1.001 - gaps[:, None])).sum(axis=1)
         burial = near.sum(axis=1)
