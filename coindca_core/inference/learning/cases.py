@@ -46,6 +46,7 @@ class Party:
     def traits(self) -> Floats:
         """For each column: its gaps and variety, how buried it is, and how surely placed."""
         from scipy.special import entr
+
         gaps, near = self.frequencies[:, GAP], self.surroundings
         variety = entr(self.frequencies[:, :GAP] / (1.001 - gaps[:, None])).sum(axis=1)
         burial = near.sum(axis=1)
