@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from coindca_core.alignment import ColumnMap
+from coindca_core.inference.learning.cases import Party
 from coindca_core.inference.problem import Shape
 from coindca_core.prediction.mapped import MappedStructure
 from coindca_core.protein.alphabet import GAP
@@ -106,6 +108,12 @@ class Member:
         if structure is not None and structure.matches:
             numbering = structure.number(numbering)
         return replace(self, structure=structure, numbering=numbering)
+
+    @cached_property
+    def _party(self) -> Party:
+        """What the judge reads of this family alone, whatever the relative or the contact."""
+        assert self._shape
+        return Party(self._shape.distogram, self.frequencies[self.numbering.kept], self.meff)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from coindca_core.alignment.mapping import in_target
-from coindca_core.inference.learning.cases import Case, Party
+from coindca_core.inference.learning.cases import Case
 from coindca_core.inference.learning.distances import Distogram
 from coindca_core.inference.learning.verdicts import (
     APART,
@@ -33,8 +33,8 @@ def judge_predicted(
     (atom, cutoff, _), own, other = contact, target.numbering, auxiliary.numbering
     kept = np.ix_(own.kept, other.kept)
     case = Case(
-        own=_party(target),
-        other=_party(auxiliary),
+        own=target._party,
+        other=auxiliary._party,
         contact=contact,
         contacts=distogram.within(atom, cutoff),
         matches=auxiliary.posteriors[kept],
@@ -70,18 +70,13 @@ def judge_unpredicted(auxiliary: Auxiliary, contact: Contact) -> Verdicts:
     return _verdicts(auxiliary, findings, unknown, unknown, there)
 
 
-def _party(member: Member) -> Party:
-    assert member._shape
-    return Party(member._shape.distogram, member.frequencies[member.numbering.kept], member.meff)
-
-
 def _findings(case: Case, outcomes: Floats, aligned: Bools, auxiliary: Auxiliary) -> Ints:
     shared, apart, lacking = (outcomes[..., each] for each in (SHARED, APART, LACKING))
     touches = 1 - outcomes[..., NO_CONTACT]
     own, other, is_end = case.stretches
     beyond = _either(is_end & (own > other))
-    # Someone else's local alignment stops where it grows unsure, not where the relative ends.
     is_fragment = case.matches.shape[1] < _FRAGMENT * len(case.matches)
+    # Someone else's local alignment stops where it grows unsure, not where the relative ends.
     silent = _either(is_end) & (auxiliary.is_given or is_fragment)
     is_shared = (shared >= SURE_SHARED) & ~_either(~aligned)
     is_specific = (apart + lacking >= SURE_SPECIFIC) & ~silent
