@@ -31,7 +31,7 @@ def export(model: nn.Module, example: Mapping[str, Any]) -> bytes:
         torch.onnx.export(
             model.eval(),
             tuple(inputs[name] for name in names),
-            stream,  # type: ignore[arg-type]
+            stream,  # type: ignore[arg-type, unused-ignore]
             input_names=names,
             dynamic_axes=free,
             opset_version=17,
