@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from coindca_core.alignment import ColumnMap, build_profile, column_map, compare
+from coindca_core.inference.parameters import Parameters
 from coindca_core.protein.alphabet import GAP, decode
 from coindca_core.protein.family import Family
 from coindca_core.sources.subfamilies import split_family
@@ -50,7 +51,7 @@ class Conditions:
             return None
         relative = self.auxiliaries[0]
         found = compare(*(build_profile(each.residues) for each in (self.family, relative)))
-        partners = column_map(found.posteriors, min_posterior=0.2).partners
+        partners = column_map(found.posteriors, min_posterior=Parameters().min_posterior).partners
         return self._forcing(relative, np.where(partners >= 0, partners + SHIFT, -1))
 
     def forced(self) -> Arguments:
